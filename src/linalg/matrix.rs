@@ -23,7 +23,7 @@ pub fn transposed_times<'a, T: Real, N: Size>(
     if let Some((row, &entry)) = terms.next() {
         product.set_scaled(entry, row);
     }
-    terms.for_each(|(row, &entry)| product.add_scaled(entry, row));
+    product.add_terms(terms.map(|(row, &entry)| (entry, row)));
     product
 }
 

@@ -4,6 +4,7 @@
 mod factor;
 mod kernels;
 mod matrix;
+mod products;
 mod rescaling;
 mod rotation;
 mod sweep;

@@ -30,6 +30,9 @@ pub trait Constraints: Space {
     /// The least and the greatest step in one variable.
     fn limits(&self, variable: usize) -> (Self::Real, Self::Real);
     fn normal(&self, row: RowId) -> TempOf<'_, Self>;
+    fn normal_entry(&self, row: RowId, variable: usize) -> Option<Self::Real> {
+        self.normal(row).get(variable).copied()
+    }
     fn slack(&self, row: RowId) -> Self::Real;
     /// The row that `step` breaks most, by over `leniency` times the size of its terms. The step
     /// counts as being of the given `length`.

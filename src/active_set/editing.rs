@@ -1,6 +1,6 @@
 //! Changing the cuts between solves, so that the next one starts warm.
 
-use super::cut::{CutOf, NO_PART, NewCut};
+use super::cut::{CutOf, NewCut};
 use super::member::{Member, Source};
 use super::shape::Shape;
 use super::subproblem::Subproblem;
@@ -28,6 +28,12 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
 
     pub fn slopes_changed(&mut self) {
         self.set.outdate(Valid::Nothing);
+    }
+
+    /// Notes that one vector has been added to all slopes of a part, which leaves their differences.
+    pub fn slopes_shifted(&mut self) {
+        let (set, cuts) = self.set_and_cuts();
+        set.follow_bases(cuts);
     }
 
     /// Replaces every slope and normal c by c + `along`·(`measure`·c), in O(N·B). An idle cut's
@@ -83,8 +89,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
             return;
         };
         let part = usize::from(cut.part);
-        let position = set.factor.labels().position(|member| member.source.cut() == Some(index));
-        match position {
+        match set.position_of(index) {
             Some(position) => set.remove(position, cuts),
             None => _ = set.remove_base(part, cuts),
         }
@@ -93,29 +98,20 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     /// Replaces the cut at `kept` by the weighted mean of it and the one at `freed`, which keeps
     /// the last solution optimal. Both are active, in one part. Returns the share of `freed`.
     #[inline(never)]
-    pub fn merge(&mut self, kept: usize, freed: usize, scratch: &ScratchOf<S>) -> T {
-        let (Some(first), Some(second)) = (self.cuts().get(kept), self.cuts().get(freed)) else {
+    pub fn merge(&mut self, kept: usize, freed: usize) -> T {
+        let (set, cuts) = self.set_and_cuts();
+        let Ok([first, second]) = cuts.get_disjoint_mut([kept, freed]) else {
             return T::ZERO;
         };
-        let (weight, part) = (first.weight + second.weight, first.part);
-        let share = (second.weight / weight).between(T::ZERO, T::ONE);
-        let mut slope = scratch.zeros();
-        slope.add_scaled(T::ONE - share, &first.slope);
-        slope.add_scaled(share, &second.slope);
-        let error = (T::ONE - share) * first.error + share * second.error;
-
-        self.deactivate(freed);
-        if let Some(cut) = self.put(kept, &NewCut::new(&slope, error, part)) {
-            cut.weight = weight;
-        }
-        drop(slope);
-        let (set, cuts) = self.set_and_cuts();
-        if part != NO_PART && set.base(part.into(), cuts).is_none() {
-            set.adopt(kept, cuts);
-        } else {
-            let source = Source::Cut { index: kept as u16, part };
-            self.readmit(Member { source, multiplier: weight }, scratch);
-        }
+        first.weight += second.weight;
+        let share = (second.weight / first.weight).between(T::ZERO, T::ONE);
+        let mean = |own: T, other: T| (T::ONE - share) * own + share * other;
+        let size = mean(first.steepness, second.steepness);
+        first.slope.scale(T::ONE - share);
+        first.slope.add_scaled(share, &second.slope);
+        first.error = mean(first.error, second.error);
+        first.measure();
+        set.merge([kept, freed], share, size, cuts);
         share
     }
 
@@ -138,17 +134,13 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     /// Makes a cut active with no weight, if it is independent. A new cut nearly always enters, and
     /// this saves the round that would find that out.
     pub fn anticipate(&mut self, index: usize, scratch: &ScratchOf<S>) {
-        if let Some(cut) = self.cuts().get(index).filter(|cut| !cut.active && self.set.can_grow()) {
-            let source = Source::Cut { index: index as u16, part: cut.part };
-            self.readmit(Member { source, multiplier: T::ZERO }, scratch);
-        }
-    }
-
-    fn readmit(&mut self, member: Member<T>, scratch: &ScratchOf<S>) {
         let (set, cuts) = self.set_and_cuts();
-        let mut split = set.factor.blank_split(scratch);
-        let size = set.write_cut_normal(member.source, cuts, &mut split.remainder);
-        set.readmit(member, (&mut split, size), cuts, scratch);
+        if let Some(cut) = cuts.get(index).filter(|cut| !cut.active && set.can_grow()) {
+            let source = Source::Cut { index: index as u16, part: cut.part };
+            let mut split = set.factor.blank_split(scratch);
+            let size = set.write_cut_normal(source, cuts, &mut split.remainder);
+            set.readmit(Member { source, multiplier: T::ZERO }, (&mut split, size), cuts, scratch);
+        }
     }
 
     /// Runs `task`, which may change the cuts' errors, and puts the errors back.

@@ -52,12 +52,10 @@ pub struct Base<T> {
     pub ordinal: u16,
     /// The steepest base since the last rebuild, whose rounding the columns still carry.
     pub peak: T,
-    /// The part's flattest active cut since then.
-    pub trough: T,
 }
 
 impl<T: Real> Blank for Base<T> {
-    const BLANK: Self = Self { ordinal: 0, peak: T::ZERO, trough: T::ZERO };
+    const BLANK: Self = Self { ordinal: 0, peak: T::ZERO };
 }
 
 impl<T: Real> Base<T> {

@@ -1,6 +1,7 @@
 //! The dual active-set solver of the subproblem. It knows nothing of domains, oracles or methods.
 
 mod ball;
+mod blocks;
 mod constraints;
 mod cut;
 mod editing;

@@ -11,6 +11,32 @@ use crate::real::{Limit, root_epsilon};
 use crate::storage::{ScratchOf, VectorOf};
 
 impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
+    /// Writes the combination of cuts and rows as the aggregate, and returns its error and its scale.
+    #[cfg_attr(target_os = "none", inline(always))]
+    pub(super) fn combine(
+        &mut self,
+        constraints: &impl Constraints<Real = T, Variables = S::Variables>,
+    ) -> (T, T) {
+        self.write_weights(constraints.scratch());
+        self.aggregate.set_zero();
+        let (mut error, mut scale) = (T::ZERO, T::ZERO);
+        let active = self.room.head(self.len).iter().filter(|cut| cut.active);
+        self.aggregate.add_terms(active.map(|cut| {
+            error += cut.weight * cut.error;
+            scale += cut.weight * cut.steepness;
+            (cut.weight, &cut.slope)
+        }));
+        for member in self.set.factor.labels() {
+            if let (Source::Row(row), true) = (member.source, constraints.has_rows()) {
+                let normal = constraints.normal(row);
+                self.aggregate.add_scaled(member.multiplier, &normal);
+                error += member.multiplier * constraints.slack(row);
+                scale += member.multiplier.abs() * normal.norm();
+            }
+        }
+        (error, scale)
+    }
+
     /// Forms the aggregate cut from the multipliers and the data themselves, so that it is valid
     /// whatever rounding did to the factorisation.
     #[inline(never)]
@@ -20,22 +46,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         outcome: Outcome,
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
     ) -> Solved<T> {
-        self.write_weights(constraints.scratch());
-        self.aggregate.set_zero();
-        let (mut error, mut scale) = (T::ZERO, T::ZERO);
-        for cut in self.room.head(self.len).iter().filter(|cut| cut.active) {
-            self.aggregate.add_scaled(cut.weight, &cut.slope);
-            error += cut.weight * cut.error;
-            scale += cut.weight * cut.steepness;
-        }
-        for member in self.set.factor.labels() {
-            if let (Source::Row(row), true) = (member.source, constraints.has_rows()) {
-                let normal = constraints.normal(row);
-                self.aggregate.add_scaled(member.multiplier, &normal);
-                error += member.multiplier * constraints.slack(row);
-                scale += member.multiplier.abs() * normal.norm();
-            }
-        }
+        let (mut error, scale) = self.combine(constraints);
         if self.set.has_fixed(constraints) {
             let variables = self.aggregate.iter_mut().zip(&self.step).zip(&self.set.sides);
             for (variable, ((slope, &step), &side)) in variables.enumerate() {

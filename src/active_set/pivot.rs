@@ -5,20 +5,18 @@
 //! forms. Dividing maps segments to segments, so the ratio test is unchanged, and the ray that
 //! proves a level set empty becomes an ordinary point.
 
+use core::ops::ControlFlow;
+
+use super::blocks::has_blocks;
 use super::constraints::Constraints;
 use super::cut::{Aim, CutOf, ROUNDINGS};
 use super::member::{Member, Side, Source};
 use super::shape::Shape;
-use super::working_set::{ROW_CAUTION, Valid, WorkingSet};
+use super::working_set::{ROW_CAUTION, WorkingSet};
 use crate::Real;
 use crate::linalg::Split;
 use crate::real::{Limit, roundings};
 use crate::storage::{Size, Space, Temp, TempOf, VectorOf};
-
-/// A block pivot costs a new factorisation. It pays if more bounds than this change, and one more
-/// for so many columns.
-const LEAST_BLOCK: usize = 2;
-const COLUMNS_PER_BOUND: usize = 4;
 
 /// A part's weights that add up to more than this are off their simplex by more than rounding.
 const MOST_FORGIVEN_TOTAL: f64 = 1.01;
@@ -75,33 +73,49 @@ pub struct Vertex<T> {
     pub decrease: T,
 }
 
+/// How a solve treats the bounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Each change is a pivot.
+    OneByOne,
+    /// Likewise, but it gives up where many would change.
+    WhileFew,
+    /// The fixed variables stay fixed, and the others free.
+    Frozen,
+}
+
 /// One solve's access to its data.
 pub struct Pivoting<'a, P: Problem> {
     pub set: &'a mut WorkingSet<P::Shape>,
     pub cuts: &'a mut [CutOf<P>],
     pub constraints: &'a P::Constraints,
-    /// How often many bounds may still change at once. It saves a pivot per bound, but it can
-    /// undo progress, so it must run out.
-    pub block_pivots: u8,
+    pub mode: Mode,
 }
 
 impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     /// Moves the multipliers to the working set's optimum, dropping those that reach zero on the
     /// way, and writes that optimum's step. A negative multiplier or a slope that is less than
     /// `leniency` times the size of its terms counts as zero.
-    pub fn settle(&mut self, aim: Aim<T>, step: &mut VectorOf<P>, leniency: T) -> Vertex<T> {
+    ///
+    /// Returns `None` if it gives up.
+    pub fn settle(
+        &mut self,
+        aim: Aim<T>,
+        step: &mut VectorOf<P>,
+        leniency: T,
+    ) -> Option<Vertex<T>> {
         // Every round but the last drops a member.
         let mut drops_left = self.set.factor.len() + self.set.fixed;
         loop {
             self.set.refresh(self.cuts, self.constraints);
             match self.approach(aim, step, leniency, drops_left > 0) {
-                Some(vertex) => return vertex,
-                None => drops_left -= 1,
+                ControlFlow::Break(vertex) => return vertex,
+                ControlFlow::Continue(()) => drops_left -= 1,
             }
         }
     }
 
-    /// One round of `settle`. Returns `None` if it dropped a member before it arrived.
+    /// One round of `settle`, which goes on if it dropped a member before it arrived.
     #[cfg_attr(target_os = "none", inline(never))]
     fn approach(
         &mut self,
@@ -109,7 +123,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         step: &mut VectorOf<P>,
         leniency: T,
         may_drop: bool,
-    ) -> Option<Vertex<T>> {
+    ) -> ControlFlow<Option<Vertex<T>>> {
         let mut offsets = self.set.factor.zero_coordinates(self.constraints.scratch());
         let floor = self.solve_equalities(step, &mut offsets);
         let noise = if leniency > T::ZERO { leniency * self.slope_scale() } else { T::ZERO };
@@ -118,20 +132,20 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         if noise > T::ZERO {
             self.forgive(&mut shift, noise);
         }
-        if may_drop && self.release_in_block(&shift) {
-            return None;
+        if self.gives_up(|| self.releasable(&shift).count()) {
+            return ControlFlow::Break(None);
         }
         let (length, leaver) = self.ratio_test(&shift, T::ONE, None);
         self.advance(&shift, length);
         if let (Some(leaver), true) = (leaver, may_drop) {
             self.leave(leaver);
-            return None;
+            return ControlFlow::Continue(());
         }
         self.set.factor.expand(&offsets, step);
         if !is_flat {
             step.add_scaled(-T::ONE / vertex.stiffness, &self.set.factor.followed().remainder);
         }
-        Some(vertex)
+        ControlFlow::Break(Some(vertex))
     }
 
     fn member_normal(&self, member: &Member<T>) -> (TempOf<'a, P>, T) {
@@ -155,16 +169,18 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         step.set_zero();
         if set.has_fixed(self.constraints) {
             for (variable, (entry, side)) in step.iter_mut().zip(&set.sides).enumerate() {
-                match side {
-                    Side::Free => {}
-                    Side::Lower => *entry = self.constraints.limits(variable).0,
-                    Side::Upper => *entry = self.constraints.limits(variable).1,
+                *entry = match side {
+                    Side::Free => continue,
+                    Side::Lower => self.constraints.limits(variable).0,
+                    Side::Upper => self.constraints.limits(variable).1,
+                };
+                // Nearly all fixed variables were on their bounds already.
+                if *entry != T::ZERO {
+                    let row = set.row(variable, cuts, self.constraints);
+                    offsets.iter_mut().zip(row).for_each(|(offset, rate)| *offset -= rate * *entry);
                 }
             }
-            for (offset, member) in offsets.iter_mut().zip(set.factor.labels()) {
-                *offset -= self.member_normal(member).0.dot(step);
-            }
-            decrease -= self.anchor().dot(step);
+            decrease -= set.base_cuts(cuts).fold(T::ZERO, |sum, base| sum + base.slope.dot(step));
         }
         set.factor.solve_transposed(offsets);
         decrease - set.factor.followed().coordinates.dot(offsets)
@@ -202,7 +218,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let mut shift = Shift { columns, bounds: None, pull: T::ONE };
         shift.columns.add_scaled(-stiffness, offsets);
         factor.solve(&mut shift.columns);
-        if self.set.has_fixed(self.constraints) {
+        if self.may_release() {
             let force = shift.bounds.insert(self.anchor());
             force.add_scaled(stiffness, fixed_step);
             self.balance(force, &shift.columns);
@@ -255,9 +271,20 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     /// Turns `force` into the bounds' multipliers that cancel it, with the weighted normals, in the
     /// fixed variables.
     fn balance(&self, force: &mut VectorOf<P>, weights: &VectorOf<P>) {
-        for (&weight, member) in weights.iter().zip(self.set.factor.labels()) {
-            force.add_scaled(weight, &self.member_normal(member).0);
+        let members = || weights.iter().copied().zip(self.set.factor.labels());
+        let mut of_bases = self.set.for_each_part(T::ZERO, self.constraints.scratch());
+        for (weight, member) in members() {
+            match (member.source, of_bases.get_mut(member.source.part())) {
+                (Source::Row(row), _) => force.add_scaled(weight, &self.constraints.normal(row)),
+                (_, Some(of_base)) => *of_base -= weight,
+                (_, None) => {}
+            }
         }
+        let cuts = members().filter_map(|(weight, member)| Some((weight, member.source.cut()?)));
+        let bases =
+            of_bases.iter().zip(&self.set.bases).map(|(&weight, base)| (weight, base.index()));
+        let slope = |(weight, index): (T, usize)| Some((weight, &self.cuts.get(index)?.slope));
+        force.add_terms(cuts.chain(bases).filter_map(slope));
         for (entry, side) in force.iter_mut().zip(&self.set.sides) {
             *entry *= -side.sense::<T>();
         }
@@ -281,26 +308,21 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         })
     }
 
-    /// Whether changing `count` bounds at once, with one rebuild, is allowed and worth it.
-    pub fn spend_block_pivot(&mut self, count: usize) -> bool {
-        let is_worthwhile = self.block_pivots > 0
-            && count > LEAST_BLOCK + self.set.factor.len() / COLUMNS_PER_BOUND;
-        if is_worthwhile {
-            self.block_pivots -= 1;
-            self.set.outdate(Valid::Nothing);
-        }
-        is_worthwhile
+    /// Whether it gives up, when `count` bounds are to change.
+    #[inline(always)]
+    pub fn gives_up(&self, count: impl FnOnce() -> usize) -> bool {
+        self.is_in(Mode::WhileFew) && self.set.are_many(count())
     }
 
-    fn release_in_block(&mut self, shift: &ShiftOf<'_, P>) -> bool {
-        let is_block = self.set.has_fixed(self.constraints)
-            && self.spend_block_pivot(self.releasable(shift).count());
-        if is_block {
-            for (variable, _) in self.releasable(shift) {
-                self.set.set_side(variable, Side::Free, T::ZERO);
-            }
-        }
-        is_block
+    /// Where bounds never change in blocks, the other modes are not compiled.
+    #[inline(always)]
+    pub fn is_in(&self, mode: Mode) -> bool {
+        has_blocks(self.constraints) && self.mode == mode
+    }
+
+    /// Whether there are fixed variables that may come free.
+    fn may_release(&self) -> bool {
+        self.set.has_fixed(self.constraints) && !self.is_in(Mode::Frozen)
     }
 
     /// How far the multipliers can follow `shift`, up to `length`, and which one stops them.
@@ -440,7 +462,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let columns = self.constraints.scratch().scaled(-T::ONE, &split.coordinates);
         let mut shift: ShiftOf<'_, P> = Shift { columns, bounds: None, pull: T::ZERO };
         self.set.factor.solve(&mut shift.columns);
-        if self.set.has_fixed(self.constraints) {
+        if self.may_release() {
             let force = shift.bounds.insert(self.constraints.scratch().zeros());
             self.write_normal(entrant, force);
             self.balance(force, &shift.columns);

@@ -5,7 +5,7 @@
 use super::constraints::Constraints;
 use super::cut::CutOf;
 use super::member::{Side, Source};
-use super::pivot::{Entrant, Pivoting, Problem};
+use super::pivot::{Entrant, Mode, Pivoting, Problem};
 use crate::Real;
 use crate::real::Limit;
 use crate::storage::VectorOf;
@@ -19,7 +19,7 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
 
     /// The worst broken bound, and how many are broken by more than `rounding`.
     pub fn broken_bounds(&self, step: &VectorOf<P>, rounding: T) -> Option<(Entrant, usize)> {
-        if !self.constraints.has_limits() {
+        if !self.constraints.has_limits() || self.is_in(Mode::Frozen) {
             return None;
         }
         let (mut count, mut worst, mut entrant) = (0, rounding, None);
@@ -31,16 +31,6 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
             }
         }
         entrant.map(|entrant| (entrant, count))
-    }
-
-    /// Fixes every broken bound, with the multiplier that is best while the others stay.
-    pub fn fix_broken_bounds(&mut self, step: &VectorOf<P>, rounding: T, stiffness: T) {
-        for (variable, &entry) in step.iter().enumerate() {
-            let (side, excess) = self.overshoot(variable, entry);
-            if excess > rounding {
-                self.set.set_side(variable, side, stiffness * excess);
-            }
-        }
     }
 
     pub fn active_row_size(&self) -> T {

@@ -1,9 +1,10 @@
 //! The cuts, the working set that is kept between solves, and the loop that pivots.
 
+use super::blocks::has_blocks;
 use super::constraints::{Constraints, RowId};
 use super::cut::{Aim, CutOf, NO_PART, Outcome, ROUNDINGS, Solved};
 use super::member::{Side, Source};
-use super::pivot::{Entrant, Pivoting};
+use super::pivot::{Entrant, Mode, Pivoting, Vertex};
 use super::shape::Shape;
 use super::working_set::WorkingSet;
 use crate::Real;
@@ -17,9 +18,6 @@ const MOST_IDLE_ROUNDS: u32 = 12;
 /// is far more than it needs.
 const LEAST_PIVOT_LIMIT: usize = 64;
 const PIVOTS_PER_CONSTRAINT: usize = 8;
-
-/// How often one solve may change many bounds at once.
-const MOST_BLOCK_PIVOTS: u8 = 16;
 
 /// A warm-started QP.
 #[derive(Clone)]
@@ -90,6 +88,11 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         self.set.sides.get(variable).is_some_and(|&side| side != Side::Free)
     }
 
+    /// In how many directions the last solution's constraints let its step move.
+    pub fn freedom(&self) -> usize {
+        self.set.freedom()
+    }
+
     /// Whether the budget could fix and free every variable, so that a pivot need not be spared.
     pub fn has_ample_pivots(&self) -> bool {
         self.pivots_left > 2 * self.step.len()
@@ -116,20 +119,40 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     where
         C: Constraints<Real = T, Variables = S::Variables>,
     {
+        // A search for the sides that is cut short could undo the progress of every solve.
+        let has_blocks = has_blocks(constraints) && self.has_ample_pivots();
+        let mut mode = if has_blocks { Mode::WhileFew } else { Mode::OneByOne };
+        // Only the first mode gives up.
+        loop {
+            match self.pivot(aim, constraints, mode) {
+                Some((vertex, outcome)) => return self.conclude(vertex, outcome, constraints),
+                None if has_blocks => self.search_sides(aim, constraints),
+                None => {}
+            }
+            mode = Mode::OneByOne;
+        }
+    }
+
+    /// Pivots until no constraint is broken. Returns `None` if the `mode` makes it give up.
+    #[cfg_attr(target_os = "none", inline(always))]
+    pub(super) fn pivot<C>(
+        &mut self,
+        aim: Aim<T>,
+        constraints: &C,
+        mode: Mode,
+    ) -> Option<(Vertex<T>, Outcome)>
+    where
+        C: Constraints<Real = T, Variables = S::Variables>,
+    {
         let size = self.step.len() + self.capacity().max(constraints.exact_rows());
         let mut rounds_left = LEAST_PIVOT_LIMIT + PIVOTS_PER_CONSTRAINT * size;
-        // They can undo progress, so solves that are cut short could repeat them for ever.
-        let mut block_pivots = if self.has_ample_pivots() { MOST_BLOCK_PIVOTS } else { 0 };
         let (set, cuts) = (&mut self.set, self.room.head_mut(self.len));
-        let mut pivoting = Pivoting::<(S, C)> { set, cuts, constraints, block_pivots };
+        let mut pivoting = Pivoting::<(S, C)> { set, cuts, constraints, mode };
         let (mut last, mut idle_rounds) = (-T::INFINITY, 0);
         let (mut leniency, mut contradicted) = (roundings::<T>(ROUNDINGS), false);
-        let (vertex, outcome) = loop {
+        let end = loop {
             let when_idle = if idle_rounds > 0 { leniency } else { T::ZERO };
-            let vertex = pivoting.settle(aim, &mut self.step, when_idle);
-            if pivoting.block_pivots < block_pivots {
-                (last, block_pivots) = (-T::INFINITY, pivoting.block_pivots);
-            }
+            let vertex = pivoting.settle(aim, &mut self.step, when_idle)?;
             if vertex.stiffness == T::ZERO {
                 break (vertex, Outcome::EmptyLevelSet);
             }
@@ -168,12 +191,11 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
             // A row that rounding breaks anew in each solve must not take a scarce pivot from the cuts.
             self.pivots_left = self.pivots_left.saturating_sub(usize::from(!is_feasibility));
 
-            if row.is_none() && bounds.is_some_and(|(_, count)| pivoting.spend_block_pivot(count)) {
-                pivoting.fix_broken_bounds(&self.step, leniency * length, vertex.stiffness);
-            } else {
-                contradicted = !pivoting.enter(entrant);
+            if pivoting.gives_up(|| bounds.map_or(0, |(_, count)| count)) {
+                return None;
             }
+            contradicted = !pivoting.enter(entrant);
         };
-        self.conclude(vertex, outcome, constraints)
+        Some(end)
     }
 }

@@ -125,7 +125,7 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
             return;
         };
         if let Some(base) = self.bases.get_mut(usize::from(cut.part)) {
-            *base = Base { trough: cut.steepness, ..Base::BLANK };
+            *base = Base::BLANK;
             base.set(index, cut.steepness);
             cut.active = true;
             self.outdate(Valid::Columns);
@@ -168,6 +168,24 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         cut.steepness + base.steepness
     }
 
+    /// Each column's entry in one variable, fixed or not.
+    pub fn row<'a>(
+        &'a self,
+        variable: usize,
+        cuts: &'a [CutOf<S>],
+        constraints: &'a impl Constraints<Real = T>,
+    ) -> impl Iterator<Item = T> {
+        let entry = move |cut: Option<&CutOf<S>>| {
+            cut.and_then(|cut| cut.slope.get(variable)).copied().unwrap_or(T::ZERO)
+        };
+        self.factor.labels().map(move |member| match member.source {
+            Source::Row(row) => constraints.normal_entry(row, variable).unwrap_or(T::ZERO),
+            Source::Cut { index, part } => {
+                entry(cuts.get(usize::from(index))) - entry(self.base(part.into(), cuts))
+            }
+        })
+    }
+
     /// The right-hand side that goes with `normal`.
     pub fn slack(
         &self,
@@ -184,9 +202,13 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         }
     }
 
-    /// Whether the active constraints leave the step no freedom.
+    /// In how many directions the active constraints let the step move.
+    pub fn freedom(&self) -> usize {
+        self.factor.followed().remainder.len().saturating_sub(self.factor.len() + self.fixed)
+    }
+
     pub fn is_full(&self) -> bool {
-        self.factor.len() + self.fixed >= self.factor.followed().remainder.len()
+        self.freedom() == 0
     }
 
     /// Whether the factorisation is in use and has room for an independent column.
@@ -236,10 +258,6 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
     ) -> bool {
         let pushed = self.factor.push(split, member, scratch);
         mark(cuts, member.source.cut(), pushed);
-        let cut = member.source.cut().and_then(|index| cuts.get(index));
-        if let (Some(cut), Some(base)) = (cut, self.bases.get_mut(member.source.part())) {
-            base.trough = base.trough.at_most(cut.steepness);
-        }
         pushed
     }
 
@@ -265,10 +283,40 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         let steepness = cuts.get(index).map_or(T::ZERO, |cut| cut.steepness);
         base.set(index, steepness);
         self.anchor_length = self.anchor_length.at_least(steepness);
-        self.factor.shift_by(position, in_part);
+        self.factor.shift_by(position, T::ONE, in_part);
         self.factor.remove(position);
         self.updates += 1;
         true
+    }
+
+    /// The column of a cut that is active and no base.
+    pub fn position_of(&self, index: usize) -> Option<usize> {
+        self.factor.labels().position(|member| member.source.cut() == Some(index))
+    }
+
+    /// Follows the cut at `kept`, which has moved a `share` of the way to the one at `freed` and
+    /// taken its weight. Their mean lies in the span, so one column goes and none is split. The
+    /// `size` is that of the terms that made the mean.
+    pub fn merge(&mut self, [kept, freed]: [usize; 2], share: T, size: T, cuts: &mut [CutOf<S>]) {
+        let Some(&Cut { part, weight, .. }) = cuts.get(kept) else { return };
+        let member =
+            Member { source: Source::Cut { index: kept as u16, part }, multiplier: weight };
+        // The share that goes with the earlier column, where a base counts as after the last.
+        let [own, other] = [kept, freed].map(|index| self.position_of(index).unwrap_or(usize::MAX));
+        let (mut earlier, later, share) =
+            if other < own { (other, own, share) } else { (own, other, T::ONE - share) };
+        match self.bases.get_mut(usize::from(part)).filter(|_| later == usize::MAX) {
+            Some(base) => {
+                base.set(kept, size);
+                self.anchor_length = self.anchor_length.at_least(size);
+                self.factor.move_to_front(core::mem::take(&mut earlier));
+                self.factor.shift_by(0, share, |member| member.source.part() == part.into());
+            }
+            None => self.factor.blend((earlier, later), share, member),
+        }
+        self.factor.remove(earlier);
+        mark(cuts, Some(freed), false);
+        self.updates += 1;
     }
 
     /// Fixes a variable whose axis, split, is independent of the columns.
@@ -291,13 +339,9 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
     ) {
         let scratch = constraints.scratch();
-        let (mut row, mut normal) = (self.factor.zero_coordinates(scratch), scratch.any());
-        for (entry, member) in row.iter_mut().zip(self.factor.labels()) {
-            self.write_normal(member.source, cuts, constraints, &mut normal);
-            *entry = normal.get(variable).copied().unwrap_or(T::ZERO);
-        }
-        normal.set_unit(variable, T::ONE);
-        self.factor.add_along(&mut normal, &mut row);
+        let mut row = self.factor.zero_coordinates(scratch);
+        row.iter_mut().zip(self.row(variable, cuts, constraints)).for_each(|(to, from)| *to = from);
+        self.factor.add_along(&mut scratch.unit(variable, T::ONE), &mut row);
         self.set_side(variable, Side::Free, T::ZERO);
     }
 
@@ -320,8 +364,11 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
     ) {
         let is_worn = self.updates > LEAST_UPDATES + UPDATES_PER_COLUMN * self.factor.len();
-        let is_steep = |base: &Base<T>| base.peak > T::of(BASE_STEEPNESS_LIMIT) * base.trough;
-        if self.valid == Valid::Nothing || is_worn || self.bases.iter().any(is_steep) {
+        let is_drowned = |cut: &CutOf<S>| {
+            let peak = self.bases.get(usize::from(cut.part)).map_or(T::ZERO, |base| base.peak);
+            cut.active && peak > T::of(BASE_STEEPNESS_LIMIT) * cut.steepness
+        };
+        if self.valid == Valid::Nothing || is_worn || cuts.iter().any(is_drowned) {
             self.rebuild(cuts, constraints);
         }
         if self.valid == Valid::Columns {
@@ -400,7 +447,6 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         }
         for base in &mut self.bases {
             base.peak = steepness(base.index());
-            base.trough = base.peak;
         }
     }
 
@@ -415,10 +461,14 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         if self.valid != Valid::Nothing {
             self.factor.shear(along, measure, scratch);
         }
+        self.follow_bases(cuts);
+    }
+
+    /// Notes that the bases' slopes have changed, while the columns are still right.
+    pub fn follow_bases(&mut self, cuts: &[CutOf<S>]) {
         for base in &mut self.bases {
             if let Some(cut) = cuts.get(base.index()) {
                 base.peak = base.peak.at_least(cut.steepness);
-                base.trough = base.trough.at_most(cut.steepness);
             }
         }
         self.outdate(Valid::Columns);

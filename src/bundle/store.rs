@@ -6,6 +6,11 @@ use crate::domain::{Region, Set};
 use crate::layout::Blend;
 use crate::storage::{Blank, List, ScratchOf, Size, Supply, VectorOf};
 
+/// The cuts that merge are those nearest to this age. An old one that is still active marks a kink
+/// that was hard to find, and the newest steer the next steps. Merging the oldest instead, a bundle
+/// that is a little too small needs several times the calls to finish.
+const MERGING_AGE: u8 = 8;
+
 /// Whether a cut may merge active cuts, or push out one that the subproblem has not seen yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Priority {
@@ -33,7 +38,7 @@ pub struct Store<S: Stored> {
     ages: List<u8, S::Cuts>,
     /// The last answer's cut, until a step has begun.
     newest: Option<u16>,
-    has_merged: bool,
+    merges: u32,
     /// Whether a bundle that is full of active cuts makes room as the papers do, by `compress`.
     pub compresses: bool,
 }
@@ -52,7 +57,7 @@ impl<S: Stored> Blank for Store<S> {
             notes: List::BLANK,
             ages: List::BLANK,
             newest: None,
-            has_merged: false,
+            merges: 0,
             compresses: false,
         }
     };
@@ -67,7 +72,7 @@ impl<S: Stored> Blank for Store<S> {
 impl<T: Real, S: Stored<Real = T>> Store<S> {
     pub(super) fn clear(&mut self) {
         self.qp.clear();
-        (self.newest, self.has_merged) = (None, false);
+        (self.newest, self.merges) = (None, 0);
     }
 
     pub fn cuts(&self) -> &[CutOf<S>] {
@@ -88,9 +93,9 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         self.newest.map(usize::from) == Some(index)
     }
 
-    /// Whether the bundle has been too small to hold the active cuts, in this run.
-    pub fn has_merged(&self) -> bool {
-        self.has_merged
+    /// How often the bundle has been too small to hold the active cuts, in this run.
+    pub fn merges(&self) -> u32 {
+        self.merges
     }
 
     /// The last solution's step, in the subproblem's coordinates.
@@ -110,6 +115,11 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     /// Whether the last solution holds a variable at a bound.
     pub fn is_fixed(&self, variable: usize) -> bool {
         self.qp.is_fixed(variable)
+    }
+
+    /// In how many directions its constraints let its step move.
+    pub fn freedom(&self) -> usize {
+        self.qp.freedom()
     }
 
     pub fn negligible_step_size(&self, level: T) -> T {
@@ -148,6 +158,17 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
             self.qp.anticipate(usize::from(index), scratch);
         }
         self.age();
+    }
+
+    /// Leaves the step at most so many pivots, and returns how many it has put aside.
+    pub fn spare_pivots(&mut self, most: usize) -> usize {
+        let spared = self.qp.pivots_left.saturating_sub(most);
+        self.qp.pivots_left -= spared;
+        spared
+    }
+
+    pub fn return_pivots(&mut self, spared: usize) {
+        self.qp.pivots_left += spared;
     }
 
     /// Sets up a solve of this many pivots that sees the active and the new cuts as tight, and no
@@ -235,8 +256,8 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         best.map(|(_, index)| index)
     }
 
-    /// Puts one cut in place of the two oldest active ones of a part, and returns the slot that this
-    /// frees. It is their mean, unless the bundle `compresses`.
+    /// Puts one cut in place of two active ones of a part, and returns the slot that this frees. It
+    /// is their mean, unless the bundle `compresses`, which takes the two oldest.
     #[cfg_attr(target_os = "none", inline(never))]
     fn make_room(&mut self, scratch: &ScratchOf<S>) -> Option<usize> {
         let cuts = self.cuts();
@@ -245,19 +266,21 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
                 .enumerate()
                 .any(|(other, cut)| other != index && cut.active && cut.part == part)
         };
+        let aim = if self.compresses { u8::MAX } else { MERGING_AGE };
+        let nearness = |age: u8| u8::MAX - age.abs_diff(aim);
         let kept = self.highest(|index, cut, age| {
-            (cut.active && has_sibling(index, cut.part)).then_some(age)
+            (cut.active && has_sibling(index, cut.part)).then_some(nearness(age))
         })?;
         let part = cuts.get(kept)?.part;
         let freed = self.highest(|index, cut, age| {
-            (cut.active && cut.part == part && index != kept).then_some(age)
+            (cut.active && cut.part == part && index != kept).then_some(nearness(age))
         })?;
-        self.has_merged = true;
+        self.merges = self.merges.saturating_add(1);
         if self.compresses {
             // Of two cuts of one age the first counts as older, and the aggregate is.
             return self.compress(kept.min(freed), scratch).map(|()| kept.max(freed));
         }
-        let share = self.qp.merge(kept, freed, scratch);
+        let share = self.qp.merge(kept, freed);
         let [kept_note, freed_note] = self.notes.get_disjoint_mut([kept, freed]).ok()?;
         kept_note.blend(share, freed_note);
         Some(freed)

@@ -113,6 +113,11 @@ impl<T: Real, D: Set<Real = T>> Constraints for Region<'_, D> {
         normal
     }
 
+    fn normal_entry(&self, row: RowId, variable: usize) -> Option<T> {
+        let entry = *self.domain.rows().get(row.index as usize)?.normal.get(variable)?;
+        Some(row.sense::<T>() * entry * *self.scales.get(variable)?)
+    }
+
     fn slack(&self, row: RowId) -> T {
         let found = self.domain.rows().get(row.index as usize);
         found.map_or(T::ZERO, |found| row.sense::<T>() * found.slack(self.centre))

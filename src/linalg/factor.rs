@@ -190,48 +190,68 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
         true
     }
 
-    /// Removes the column at `position`. The later ones move up.
-    pub fn remove(&mut self, position: usize) {
-        let followed = &mut self.followed;
-        let mut rest = self.room.get_mut(position..self.len).unwrap_or_default();
-        for row in position.. {
-            let Some((column, later)) = core::mem::take(&mut rest).split_first_mut() else {
-                return;
-            };
-            let Some((next, beyond)) = later.split_first_mut() else {
-                // The last direction has left the span, and its share joins the remainder.
-                let share =
-                    followed.coordinates.get_mut(row).map(|s| core::mem::replace(s, T::ZERO));
-                followed.remainder.add_scaled(share.unwrap_or(T::ZERO), &column.direction);
-                break;
-            };
-            column.coordinates.assign(&next.coordinates);
-            column.label = next.label;
-            if let Some([kept, lost, ..]) = column.coordinates.get_mut(row..) {
-                let rotation = Rotation::folding(kept, lost);
-                column.direction.turn_with(rotation, &mut next.direction);
-                let others = beyond.iter_mut().map(|other| &mut other.coordinates);
-                for coordinates in others.chain([&mut followed.coordinates]) {
-                    if let Some([upper, lower, ..]) = coordinates.get_mut(row..) {
-                        rotation.turn(upper, lower);
-                    }
+    /// Exchanges the column at `position` with the next one.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn swap_with_next(&mut self, position: usize) {
+        let Some([column, next, beyond @ ..]) = self.room.get_mut(position..self.len) else {
+            return;
+        };
+        core::mem::swap(&mut column.label, &mut next.label);
+        let (own, others) = (&mut column.coordinates, &mut next.coordinates);
+        own.iter_mut().zip(others).take(position + 2).for_each(|(a, b)| core::mem::swap(a, b));
+        if let Some([kept, lost, ..]) = column.coordinates.get_mut(position..) {
+            let rotation = Rotation::folding(kept, lost);
+            column.direction.turn_with(rotation, &mut next.direction);
+            let turn = |coordinates: &mut VectorOf<C>| {
+                if let Some([upper, lower, ..]) = coordinates.get_mut(position..) {
+                    rotation.turn(upper, lower);
                 }
-            }
-            rest = later;
+            };
+            turn(&mut next.coordinates);
+            turn(&mut self.followed.coordinates);
+            beyond.iter_mut().for_each(|other| turn(&mut other.coordinates));
         }
-        self.len -= 1;
-        followed.remainder_squared = followed.remainder.norm_squared();
-        followed.peak = followed.peak.at_least(followed.remainder_squared);
     }
 
-    /// Subtracts the column at `position` from the later ones that `select` picks, and adds it to
-    /// the followed vector.
-    pub fn shift_by(&mut self, position: usize, select: impl Fn(&C::Label) -> bool) {
+    /// Makes the column at `position` the first. The earlier ones move down.
+    pub fn move_to_front(&mut self, position: usize) {
+        (0..position).rev().for_each(|earlier| self.swap_with_next(earlier));
+    }
+
+    /// Removes the column at `position`. The later ones move up.
+    pub fn remove(&mut self, position: usize) {
+        if position >= self.len {
+            return;
+        }
+        (position..self.len - 1).for_each(|later| self.swap_with_next(later));
+        self.len -= 1;
+        // The last direction has left the span, and its share joins the remainder.
+        let Followed { coordinates, remainder, remainder_squared, peak } = &mut self.followed;
+        if let (Some(last), Some(share)) = (self.room.get(self.len), coordinates.get_mut(self.len))
+        {
+            remainder.add_scaled(core::mem::replace(share, T::ZERO), &last.direction);
+        }
+        *remainder_squared = remainder.norm_squared();
+        *peak = peak.at_least(*remainder_squared);
+    }
+
+    /// Subtracts a `share` of the column at `position` from the later ones that `select` picks, and
+    /// adds it to the followed vector.
+    pub fn shift_by(&mut self, position: usize, share: T, select: impl Fn(&C::Label) -> bool) {
         if let Some([pivot, later @ ..]) = self.room.get_mut(position..self.len) {
             for column in later.iter_mut().filter(|column| select(&column.label)) {
-                column.coordinates.add_scaled(-T::ONE, &pivot.coordinates);
+                column.coordinates.add_scaled(-share, &pivot.coordinates);
             }
-            self.followed.coordinates.add_scaled(T::ONE, &pivot.coordinates);
+            self.followed.coordinates.add_scaled(share, &pivot.coordinates);
+        }
+    }
+
+    /// Moves the `later` column by a `share` of the way to the `earlier` one, and relabels it.
+    pub fn blend(&mut self, (earlier, later): (usize, usize), share: T, label: C::Label) {
+        if let Some([first, .., last]) = self.columns_mut().get_mut(earlier..=later) {
+            last.coordinates.scale(T::ONE - share);
+            last.coordinates.add_scaled(share, &first.coordinates);
+            last.label = label;
         }
     }
 
@@ -310,9 +330,8 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
 
     /// Adds Q·`coordinates` to `sum`.
     pub fn expand(&self, coordinates: &VectorOf<C>, sum: &mut VectorOf<C>) {
-        for (&share, column) in coordinates.iter().zip(self.columns()) {
-            sum.add_scaled(share, &column.direction);
-        }
+        let directions = self.columns().iter().map(|column| &column.direction);
+        sum.add_terms(coordinates.iter().copied().zip(directions));
     }
 
     /// Solves Rᵀ·x = `vector` in place.
@@ -375,10 +394,10 @@ fn purge<T: Real, C: Columns<Real = T>>(
 ) -> T {
     // Products with the unchanged vector are independent, so the processor overlaps them.
     let before = scratch.copy(remainder);
-    for (total, column) in coordinates.iter_mut().zip(columns) {
+    remainder.add_terms(coordinates.iter_mut().zip(columns).map(|(total, column)| {
         let share = column.direction.dot(&before);
         *total += share;
-        remainder.add_scaled(-share, &column.direction);
-    }
+        (-share, &column.direction)
+    }));
     remainder.norm_squared()
 }

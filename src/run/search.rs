@@ -67,7 +67,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
 
     /// Whether the bundle has been too small to hold the active cuts.
     pub fn has_merged(&self) -> bool {
-        self.bundle.store().has_merged()
+        self.bundle.store().merges() > 0
     }
 
     /// Whether that, or a low pivot limit, keeps the subproblem from surrounding a minimum at once.

@@ -45,6 +45,8 @@ fn objective<const N: usize>(problem: &Subproblem<N>, step: &Vector<N>) -> (f64,
 fn meets_the_conditions<T: Real>() {
     for_all::<T, 3, 8>(EVERYTHING, 200, |problem, solved| check::<T, 3>(problem, solved, false));
     for_all::<T, 8, 24>(EVERYTHING, 50, |problem, solved| check::<T, 8>(problem, solved, false));
+    // With this many variables, bounds change in blocks.
+    for_all::<T, 40, 24>(EVERYTHING, 10, |problem, solved| check::<T, 40>(problem, solved, false));
 }
 
 fn agrees_with_enumeration<T: Real>() {
@@ -121,6 +123,7 @@ fn warm_sequences_stay_optimal<T: Real>() {
     }
     for seed in 0..200 {
         check_sequence::<T, 8, 24>(&mut Source::seeded(seed), 100);
+        check_sequence::<T, 40, 24>(&mut Source::seeded(seed), 20);
     }
 }
 

@@ -30,6 +30,8 @@ pub struct LocalBundle<F: Frame> {
     pub(super) store: Store<LocalShape<F>>,
     pub(super) frame: F,
     value: F::Real,
+    /// The curvature by which the cuts are tilted.
+    tilt: F::Real,
 }
 
 impl<F: Frame> Space for LocalBundle<F> {
@@ -38,7 +40,8 @@ impl<F: Frame> Space for LocalBundle<F> {
 }
 
 impl<T: Real, F: Frame<Real = T>> Blank for LocalBundle<F> {
-    const BLANK: Self = Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO };
+    const BLANK: Self =
+        Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO, tilt: T::ZERO };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.store.reserve(supply);
@@ -98,17 +101,27 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         }
     }
 
-    /// Gives the cuts the slopes of f + (`curvature`/2)·‖x − centre‖².
-    pub fn tilt(&mut self, curvature: T, scratch: &ScratchOf<F>) {
-        let (mut slope, mut has_turned) = (scratch.any(), false);
-        for (cut, element) in self.all_mut().filter(|(cut, _)| cut.is_objective_cut()) {
-            slope.assign(&element.slope);
-            slope.add_scaled(curvature, &element.offset);
-            has_turned = has_turned || (cut.active && cut.slope != *slope);
-            cut.set_slope(&slope);
-        }
-        if has_turned {
+    /// Gives the cuts, and later ones, the slopes of f + (`curvature`/2)·‖x − centre‖². Another
+    /// curvature turns every cut its own way, and costs a new factorisation.
+    pub fn tilt(&mut self, curvature: T) {
+        if core::mem::replace(&mut self.tilt, curvature) != curvature {
+            self.write_tilted_slopes();
             self.store.qp.slopes_changed();
+        }
+    }
+
+    #[inline(always)]
+    fn is_tilted(&self) -> bool {
+        F::IS_LOCAL && !F::IS_LEARNT && self.tilt != T::ZERO
+    }
+
+    #[inline(never)]
+    fn write_tilted_slopes(&mut self) {
+        let curvature = self.tilt;
+        for (cut, element) in self.all_mut().filter(|(cut, _)| cut.is_objective_cut()) {
+            cut.slope.assign(&element.slope);
+            cut.slope.add_scaled(curvature, &element.offset);
+            cut.measure();
         }
     }
 
@@ -179,6 +192,7 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
             change(element);
             cut.set_slope(&element.slope);
         }
+        self.tilt = T::ZERO;
         self.frame.reset();
         self.store.qp.slopes_changed();
     }
@@ -203,7 +217,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
 
     fn clear(&mut self) {
         self.store.clear();
-        self.value = T::ZERO;
+        (self.value, self.tilt) = (T::ZERO, T::ZERO);
         self.frame.reset();
     }
 
@@ -276,7 +290,12 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         let (rise, typical) = (piece.value - self.value, self.active_steepness());
         let (climb, length) =
             offset.map_or((T::ZERO, T::ZERO), |way| (piece.slope.dot(way), way.rough_norm()));
-        let cut = NewCut::new(&framed.slope, climb - rise, 0);
+        let tilted = offset.filter(|_| self.is_tilted()).map(|way| {
+            let mut slope = scratch.copy(piece.slope);
+            slope.add_scaled(self.tilt, way);
+            slope
+        });
+        let cut = NewCut::new(tilted.as_deref().unwrap_or(&framed.slope), climb - rise, 0);
         let Some(element) = self.store.insert(&cut, priority, scratch) else {
             return false;
         };
@@ -323,6 +342,10 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
                 element.rounding += rounding(rise, element.steepness.at_least(typical), length);
                 element.offset.add_scaled(-T::ONE, &framed.step);
             }
+        }
+        if self.is_tilted() {
+            self.write_tilted_slopes();
+            self.store.qp.slopes_shifted();
         }
     }
 

@@ -15,6 +15,9 @@ const FIRST_STEP: f64 = 1.25;
 const MARGIN_OF_STIFFNESS: f64 = 0.2;
 const MARGIN_OF_CONCAVITY: f64 = 0.5;
 
+/// It may be off by this factor before η changes.
+const MARGIN_LATITUDE: f64 = 1.5;
+
 /// The share of the stated noise that a negative error is put down to. Noise between near points
 /// would look like great curvature.
 const FORGIVEN_NOISE: f64 = 0.5;
@@ -52,6 +55,19 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     pub(super) fn margin(&self, least: T) -> T {
         let stiffness = T::of(MARGIN_OF_STIFFNESS) / self.step_size.get();
         self.settings.margin.unwrap_or(stiffness + T::of(MARGIN_OF_CONCAVITY) * least)
+    }
+
+    /// (9) changes η at nearly every step, and each change costs a new factorisation. Our margin is
+    /// no exact science, so the last η stays for as long as it leaves one of about that size.
+    pub(super) fn steadied(&self, least: T) -> T {
+        let (margin, left) = (self.margin(least), self.convexification - least);
+        let is_near =
+            left > margin / T::of(MARGIN_LATITUDE) && left < T::of(MARGIN_LATITUDE) * margin;
+        if is_near && self.settings.margin.is_none() {
+            self.convexification
+        } else {
+            least + margin
+        }
     }
 
     /// In place of the test on δ. Tilted slopes can cancel where the function's own do not, so once the

@@ -94,7 +94,8 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
         // (9).
         let least = self.least_convexification(search);
         self.convexification = match self.settings.convexification {
-            Convexification::Additive | Convexification::Downshift => least + self.margin(least),
+            Convexification::Additive => self.steadied(least),
+            Convexification::Downshift => least + self.margin(least),
             Convexification::NeverDecreasing => self.never_decreasing(least),
             Convexification::Multiplicative => self.multiplicative(least),
         };
@@ -158,7 +159,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     /// Builds the model (6) to (8), and solves the subproblem.
     fn solve(&self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Solved<T> {
         let (bundle, intercept) = (&mut search.bundle, self.intercept());
-        bundle.tilt(if self.is_tilting() { self.convexification } else { T::ZERO }, scratch);
+        bundle.tilt(if self.is_tilting() { self.convexification } else { T::ZERO });
         bundle.set_errors(|cut| intercept(cut.error + cut.rounding, cut.distance_squared()));
         let has_level = !(self.settings.stops_on_decrease || self.settings.as_printed);
         let level = if has_level { search.run.least_decrease() } else { -T::INFINITY };

@@ -1,5 +1,6 @@
 //! One file or folder for each method, and the rules that they share.
 
+mod balance;
 mod comparison;
 mod doubly_stabilized;
 mod level;

@@ -1,5 +1,6 @@
 //! The proximal bundle method.
 
+use super::balance::Balance;
 use super::comparison::{self, ATTENUATION, LEAST_STEP_SIZE, test_aggregate};
 use super::shares::{NOISE, descent_share, is_positive, is_share};
 use super::step_size::{MOST_GROWTH, StepSize};
@@ -148,6 +149,7 @@ impl<T: Real> Default for ProximalSettings<T> {
 pub struct ProximalMethod<L: Layout> {
     settings: ProximalSettings<L::Real>,
     step_size: StepSize<L::Real>,
+    balance: Balance<L::Real>,
     /// The step size that the pending step took, which the tolerance may have raised.
     taken: L::Real,
     centre_slope: VectorOf<L>,
@@ -161,6 +163,7 @@ impl<T: Real, L: Layout<Real = T>> Blank for ProximalMethod<L> {
     const BLANK: Self = Self {
         settings: ProximalSettings::new(),
         step_size: StepSize::BLANK,
+        balance: Balance::BLANK,
         taken: T::ZERO,
         centre_slope: Vector::BLANK,
         variation: T::ZERO,
@@ -201,7 +204,8 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
         let stated = comparison::first_step_size(run, self.settings.first_step_size);
         self.step_size = StepSize::stated_or_first(stated, run, &reply.slope);
         self.centre_slope.assign(&reply.slope);
-        (self.variation, self.is_attenuating) = (T::INFINITY, false);
+        (self.balance, self.variation, self.is_attenuating) =
+            (Balance::WAITING, T::INFINITY, false);
     }
 
     fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
@@ -240,11 +244,11 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
         } else if self.settings.as_printed {
             self.after_null_as_printed(search, reply);
         } else {
-            self.step_size.after_null(reply);
-            // A model that cannot grow any richer only serves shorter steps.
-            if search.has_merged() {
-                self.step_size.ease();
-            }
+            self.balance.after_null(
+                &mut self.step_size,
+                (search, reply),
+                reply.restraint(self.taken),
+            );
         }
     }
 }
@@ -254,10 +258,13 @@ impl<T: Real, L: Layout<Real = T>> ProximalMethod<L> {
         self.step_size.adopt(self.taken);
         match self.settings.rule {
             StepRule::LemarechalSagastizabal if reply.fraction == T::ONE => {
-                self.reverse_secant(reply)
+                self.reverse_secant(reply);
+                self.balance.check_forecast(&mut self.step_size, reply);
             }
             _ if self.settings.as_printed => self.step_size.after_descent_as_printed(reply),
-            _ => self.step_size.after_descent(reply),
+            _ => {
+                self.balance.after_descent(&mut self.step_size, reply, reply.restraint(self.taken))
+            }
         }
         self.variation = self.variation.at_least(reply.predicted + reply.predicted);
         self.is_attenuating = false;

@@ -30,9 +30,6 @@ const FAR_TOO_HIGH: f64 = 100.0;
 /// Kiwiel waits for more than so many.
 const PRINTED_LONG_NULL: i32 = 3;
 
-/// What easing keeps. It is gentle, since most null steps are not the step size's fault.
-const EASING: f64 = 0.9;
-
 /// The step size t, and how long it has gone unchanged.
 #[derive(Clone)]
 pub struct StepSize<T> {
@@ -120,12 +117,6 @@ impl<T: Real> StepSize<T> {
         };
         self.streak = if factor == T::ONE { self.streak.saturating_add(1).max(1) } else { 1 };
         self.scale(factor);
-    }
-
-    /// Shrinks the step size a little. It is safe after any null step, because a level keeps the
-    /// steps from collapsing.
-    pub fn ease(&mut self) {
-        self.scale(T::of(EASING));
     }
 
     /// Shrinks the step size if null steps have come in a row, and the new cut is remote: its error

@@ -78,9 +78,11 @@ impl<T: Real> Target<T> {
         &mut self,
         search: &mut Search<M>,
         step_size: T,
+        most_pivots: usize,
         scratch: &ScratchOf<M>,
     ) {
         let (value, counted) = (search.run.centre_value(), search.run.steps);
+        let spared = search.bundle.store_mut().spare_pivots(most_pivots);
         let mut gap = self.gap(value).unwrap_or(self.depth / root_epsilon::<T>());
         for _ in 0..MOST_EMPTY_SETS {
             let least =
@@ -93,6 +95,7 @@ impl<T: Real> Target<T> {
             gap = solved.aggregate_error;
             self.floor = Some(value - gap);
         }
+        search.bundle.store_mut().return_pivots(spared);
         search.run.steps = counted;
     }
 }

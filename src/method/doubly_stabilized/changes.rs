@@ -3,9 +3,10 @@
 use super::settings::When;
 use super::steps::DoublyStabilizedMethod;
 use crate::Real;
-use crate::bundle::ConvexBundle;
+use crate::bundle::{ConvexBundle, Model};
 use crate::domain::Set;
 use crate::layout::Layout;
+use crate::method::balance::Balance;
 use crate::real::Limit;
 use crate::run::{Reply, Search, Solved};
 use crate::storage::Blank;
@@ -19,12 +20,6 @@ const DEPTH_OF_GAIN: f64 = 0.3;
 /// A level just inside the goal ends the run as soon as the model's minimum allows it.
 const CLOSING_DEPTH: f64 = 0.9;
 
-/// The least growth of the step size in a descent step.
-const LEAST_GROWTH: f64 = 1.1;
-
-/// More variables take more null steps, whatever the step size: one is let pass for so many.
-const VARIABLES_PER_MISS: usize = 16;
-
 /// A step has nearly reached the model's minimum if its aggregate error is this share of its promise.
 const NEAR_MINIMUM: f64 = 0.98;
 
@@ -33,11 +28,14 @@ const NEAR_MINIMUM: f64 = 0.98;
 const LEAST_GOALS: f64 = 100.0;
 const FALL_BETWEEN_BOUNDS: f64 = 0.3;
 
+/// The search gets so many. It needs one for each direction in which the step is free, and with
+/// many variables it would cost more than all the steps.
+const BOUND_PIVOTS: usize = 64;
+
 /// What these rules remember.
 #[derive(Clone)]
 pub struct Changes<T> {
-    /// The null proximal steps since the last descent step.
-    misses: usize,
+    balance: Balance<T>,
     /// The last step's promise if it came near the model's minimum, and else zero.
     promise_near_minimum: T,
     /// What it was when that minimum was last sought.
@@ -45,7 +43,8 @@ pub struct Changes<T> {
 }
 
 impl<T: Real> Blank for Changes<T> {
-    const BLANK: Self = Self { misses: 0, promise_near_minimum: T::ZERO, promise_at_bound: None };
+    const BLANK: Self =
+        Self { balance: Balance::BLANK, promise_near_minimum: T::ZERO, promise_at_bound: None };
 }
 
 impl<T: Real> Changes<T> {
@@ -65,19 +64,23 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// Line 22. Our level stays near the gains, so it meets no empty set until the end. The bound comes
     /// from (19) instead: whenever few pivots will find it, and always over a polyhedron, whose
     /// subproblem is nearly that linear program already.
+    /// Returns how many pivots it may take, if it is due.
     #[cfg_attr(target_os = "none", inline(never))]
-    pub(super) fn is_bound_due(&mut self, search: &Search<ConvexBundle<L>>) -> bool {
+    pub(super) fn pivots_for_bound(&mut self, search: &Search<ConvexBundle<L>>) -> Option<usize> {
         let is_free = !(self.settings.as_printed || search.is_limited());
         let Changes { promise_near_minimum: promise, promise_at_bound: last, .. } =
             &mut self.changes;
         let is_near = *promise > T::of(LEAST_GOALS) * search.run.goal()
+            && search.bundle.store().freedom() < BOUND_PIVOTS / 2
             && last.is_none_or(|last| *promise < T::of(FALL_BETWEEN_BOUNDS) * last);
         if is_near {
             *last = Some(*promise);
         }
         match self.settings.bound_from_model {
-            When::Usual => is_free && (is_near || !search.domain.rows().is_empty()),
-            when => when == When::Always,
+            When::Usual if is_free && !search.domain.rows().is_empty() => Some(usize::MAX),
+            When::Usual => (is_free && is_near).then_some(BOUND_PIVOTS),
+            When::Always => Some(usize::MAX),
+            When::Never => None,
         }
     }
 
@@ -109,12 +112,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
             return self.step_size.set(self.taken);
         }
         self.step_size.adopt(self.taken);
-        let before = self.step_size.get();
-        self.step_size.after_descent(reply);
-        if self.step_size.get() == before {
-            self.step_size.scale(T::of(LEAST_GROWTH));
-        }
-        self.changes.misses = 0;
+        self.changes.balance.after_descent(&mut self.step_size, reply, reply.restraint(self.taken));
     }
 
     /// The step size against noise, where the paper's is `printed`. The level step has shown how much
@@ -123,16 +121,16 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
         if self.settings.as_printed { printed } else { self.taken }
     }
 
-    /// Line 37 leaves the choice open. Kiwiel's rule answers a step that was far too long, and easing
-    /// one that was a little.
-    pub(super) fn shrink_step_size(&mut self, reply: &Reply<'_, ConvexBundle<L>>) {
+    /// Line 37 leaves the choice open.
+    pub(super) fn shrink_step_size(
+        &mut self,
+        search: &Search<ConvexBundle<L>>,
+        reply: &Reply<'_, ConvexBundle<L>>,
+    ) {
         if self.settings.as_printed || self.settings.shrinkage.is_some() {
             return self.step_size.scale(self.settings.shrinkage.unwrap_or(T::ONE));
         }
-        self.step_size.after_null(reply);
-        self.changes.misses += 1;
-        if self.changes.misses > reply.step.len() / VARIABLES_PER_MISS {
-            self.step_size.ease();
-        }
+        let restraint = reply.restraint(self.taken);
+        self.changes.balance.after_null(&mut self.step_size, (search, reply), restraint);
     }
 }

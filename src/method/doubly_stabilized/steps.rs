@@ -96,8 +96,8 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
         let (gap_share, step_size) = (self.settings.gap_share(), self.step_size.get());
         search.begin_step(scratch);
         // Line 22 of the last iteration, now that the model has its new cut.
-        if self.is_bound_due(search) {
-            self.target.minimise_model(search, step_size, scratch);
+        if let Some(pivots) = self.pivots_for_bound(search) {
+            self.target.minimise_model(search, step_size, pivots, scratch);
             self.target.respect_gap(search.run.centre_value(), gap_share);
         }
         self.keep_level_useful(search);
@@ -163,7 +163,7 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
                 Kind::Proximal if self.is_attenuating => {}
                 Kind::Proximal => {
                     let before = self.step_size.get();
-                    self.shrink_step_size(reply);
+                    self.shrink_step_size(search, reply);
                     self.step_size
                         .set(self.step_size.get().at_least(self.least_step_size()).at_most(before));
                 }

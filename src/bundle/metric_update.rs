@@ -101,18 +101,24 @@ impl<T: Real, L: Layout<Real = T>> LocalBundle<Metric<L>> {
         step: &mut VectorOf<L>,
         aggregate: &mut VectorOf<L>,
     ) {
-        for (cut, element) in self.all().filter(|(cut, _)| cut.active) {
-            aggregate.add_scaled(cut.weight, &element.slope);
-        }
+        let active = self.all().filter(|(cut, _)| cut.active);
+        aggregate.add_terms(active.map(|(cut, element)| (cut.weight, &element.slope)));
         step.assign(&self.plain_step(region.scratch));
         let has_rows = region.has_limits() || region.has_rows();
         for (row, multiplier) in self.store.active_rows().filter(|_| has_rows) {
             let (normal, slack) = self.frame.plain_row(region, row);
             aggregate.add_scaled(multiplier, &normal);
             // The change of coordinates must not leave a variable just off its active bound.
-            if let Some(entry) = step.get_mut(usize::from(row.index)) {
+            if let (Some(entry), true) = (step.get_mut(usize::from(row.index)), self.is_dense()) {
                 *entry = row.sense::<T>() * slack;
             }
         }
+        if !self.is_dense() && region.has_limits() {
+            self.apply_fixed_variables(region, step, aggregate);
+        }
+    }
+
+    pub fn is_dense(&self) -> bool {
+        self.frame.is_dense()
     }
 }

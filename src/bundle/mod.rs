@@ -4,6 +4,8 @@ mod combination;
 mod convex;
 mod element;
 mod frame;
+mod limited;
+mod limited_update;
 mod local;
 mod metric;
 mod metric_update;
@@ -18,6 +20,8 @@ pub use element::Element;
 pub use frame::{Euclidean, Frame};
 pub use local::{Framed, LocalBundle};
 pub use metric::Metric;
+#[cfg(feature = "alloc")]
+pub use metric::is_dense;
 pub use model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf};
 pub use store::Priority;
 #[cfg(feature = "alloc")]

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use super::{Minimizer, Recovers, Setup, Sums};
 use crate::Error;
 use crate::active_set::NO_PART;
-use crate::bundle::{Model, least_cuts};
+use crate::bundle::{Model, is_dense, least_cuts};
 use crate::domain::dynamic::Domain;
 use crate::domain::{Describe, Set};
 use crate::error::require;
@@ -152,9 +152,10 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         }
         domain.check_variables(variables)?;
 
-        // In a metric the bounds are rows too, numbered before the domain's own.
+        // In a dense metric the bounds are rows too, numbered before the domain's own.
         let has_bounds = domain.sides().is_some();
-        let has_bound_rows = ModelOf::<F, C>::HAS_METRIC && (has_bounds || !rows.is_empty());
+        let has_dense_metric = ModelOf::<F, C>::HAS_METRIC && is_dense(variables);
+        let has_bound_rows = has_dense_metric && (has_bounds || !rows.is_empty());
         let all_rows = rows.len().saturating_add(if has_bound_rows { variables } else { 0 });
         if cuts.max(all_rows) >= NO_PART.into() {
             return Err(Error::TooLarge);

@@ -25,14 +25,14 @@ fn a_hundred_thousand_variables_take_three_times_their_cuts_and_no_stack() {
 
 #[test]
 fn sizes_beyond_any_memory_are_errors() {
-    let made = |variables, cuts| dynamic::VariableMetric::<f64>::new(variables, cuts).map(drop);
+    let made = |variables, cuts| dynamic::Vu::<f64>::new(variables, cuts).map(drop);
     assert_eq!(made(usize::MAX, 4), Err(Error::TooLarge));
     assert_eq!(made(1 << 40, 4), Err(Error::TooLarge));
     assert_eq!(made(2, usize::MAX), Err(Error::TooLarge));
     assert_eq!(made(2, 65_535), Err(Error::TooLarge));
     // Each of its rows would be granted.
-    let Err(Error::OutOfMemory { bytes }) = made(10_000_000, 4) else { panic!("it needs 1.6 PB") };
-    assert!((1.6e15..1.7e15).contains(&(bytes as f64)), "{bytes}");
+    let Err(Error::OutOfMemory { bytes }) = made(10_000_000, 4) else { panic!("it needs 2.4 PB") };
+    assert!((2.4e15..2.5e15).contains(&(bytes as f64)), "{bytes}");
 
     let small = || dynamic::Proximal::<f64>::new(2, 8).unwrap();
     assert_eq!(small().with_payload(usize::MAX).map(drop), Err(Error::TooLarge));

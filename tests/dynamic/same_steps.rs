@@ -99,6 +99,21 @@ fn with_far_fewer_cuts_than_variables(method: Method) {
     }
 }
 
+#[test]
+fn a_limited_metric_too() {
+    type Fixed = nonsmooth::VariableMetric<f64, 130, 12, nonsmooth::Bounds<f64, 130>>;
+    for seed in 0..6 {
+        let source = &mut Source::seeded(seed);
+        let case = Convex::<f64, 130>::draw(source);
+        let (mut region, mut fixed) = (case.region().clone(), Box::new(Fixed::new()));
+        region.shape = [Shape::Space, Shape::Box][seed as usize % 2];
+        if region.shape == Shape::Box {
+            fixed.set_domain(region.bounds());
+        }
+        converse(&mut *fixed, &mut *dynamic_on(Method::VariableMetric, 12, &region), &case, source);
+    }
+}
+
 /// Gives both solvers the same answers of every kind.
 fn converse<T: Real, const N: usize>(
     fixed: &mut dyn Solver<T, N>,

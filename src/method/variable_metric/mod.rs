@@ -1,9 +1,11 @@
 //! A proximal bundle method in a learnt metric.
 
 mod damping;
+mod large;
 mod locality;
 mod rules;
 
+use super::balance::Balance;
 use super::step_size::StepSize;
 use crate::bundle::{Framed, LocalBundle, Metric, ORACLE_ROUNDINGS};
 use crate::domain::Set;
@@ -93,6 +95,9 @@ impl VariableMetricSettings {
 pub struct VariableMetricMethod<L: Layout> {
     settings: VariableMetricSettings,
     step_size: StepSize<L::Real>,
+    /// These two only serve a limited metric.
+    balance: Balance<L::Real>,
+    surveyed_steps: u32,
     centre_slope: VectorOf<L>,
     locality: Locality<L::Real>,
     null_steps: u32,
@@ -115,6 +120,8 @@ impl<T: Real, L: Layout<Real = T>> Blank for VariableMetricMethod<L> {
     const BLANK: Self = Self {
         settings: VariableMetricSettings::new(),
         step_size: StepSize::BLANK,
+        balance: Balance::BLANK,
+        surveyed_steps: 0,
         centre_slope: Vector::BLANK,
         locality: Locality::BLANK,
         null_steps: 0,
@@ -152,6 +159,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
         self.step_size = StepSize::first(&search.run, &reply.slope);
         self.centre_slope.assign(&reply.slope);
         self.locality = Locality::new(self.settings.nonconvex);
+        (self.balance, self.surveyed_steps) = (Balance::BLANK, 0);
         (self.null_steps, self.steps) = (0, 0);
     }
 
@@ -179,13 +187,18 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
     fn learn(&mut self, search: &mut Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
         self.review_convexity(search, reply);
         let rules = Rules::new(self.locality.is_nonconvex);
-        let is_descent = reply.is_descent(rules.descent);
+        let is_dense = search.bundle.is_dense();
+        let is_descent =
+            reply.is_descent(if is_dense { rules.descent } else { T::of(large::DESCENT) });
         if reply.is_verifying {
             if is_descent {
                 self.step_size.resume_after(self.pending.step_size);
                 self.centre_slope.assign(&reply.slope);
             }
             return self.take(search, reply, is_descent);
+        }
+        if !is_dense {
+            return self.learn_with_many_variables(search, reply, is_descent);
         }
         let before = (self.step_size.get(), self.locality.is_nonconvex);
         self.update_step_size(&rules, reply, is_descent);
@@ -322,6 +335,18 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         secant.slope.assign(&bundle.slope_in(&change, scratch));
     }
 
+    #[inline(always)]
+    fn lesson(&self, reply: &Reply<'_, Bundle<L>>) -> Lesson<T> {
+        let (rise, length_squared) = (reply.rise(), reply.coordinates.step.norm_squared());
+        let lowered = (reply.gain + rise).abs().at_least(self.pending.locality * length_squared);
+        Lesson {
+            agreement: reply.agreement(),
+            restraint: length_squared / self.step_size.get() / reply.predicted,
+            lift: T::ONE + (rise - lowered) / reply.predicted,
+            null_steps: self.null_steps,
+        }
+    }
+
     #[inline(never)]
     fn update_step_size(
         &mut self,
@@ -329,15 +354,8 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         reply: &Reply<'_, Bundle<L>>,
         is_descent: bool,
     ) {
-        let (rise, length_squared) = (reply.rise(), reply.coordinates.step.norm_squared());
-        let (error, pending) = (reply.gain + rise, self.pending);
-        let lowered = error.abs().at_least(pending.locality * length_squared);
-        let lesson = Lesson {
-            agreement: reply.agreement(),
-            restraint: length_squared / self.step_size.get() / reply.predicted,
-            lift: T::ONE + (rise - lowered) / reply.predicted,
-            null_steps: self.null_steps,
-        };
+        let (lesson, error, pending) =
+            (self.lesson(reply), reply.gain + reply.rise(), self.pending);
         let factor = if reply.fraction < pending.fraction {
             reply.fraction / pending.fraction
         } else if is_descent {

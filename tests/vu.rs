@@ -7,7 +7,7 @@ mod smooth_pieces;
 mod vu_table;
 
 use approx::assert_abs_diff_eq;
-use nonsmooth::nalgebra::{Matrix2, SMatrix, SVector, Vector2, Vector3};
+use nonsmooth::nalgebra::{Matrix2, Matrix4, SMatrix, SVector, Vector2, Vector3, Vector4};
 use nonsmooth::problems::{MaxQuad, PiecewiseSmooth, Problem, VuExample};
 use nonsmooth::{
     Ball, Bounds, Constraint, Domain, Options, Polyhedron, Proximal, Solver, Status, Vu,
@@ -145,6 +145,54 @@ fn errors_fall_superlinearly_where_the_proximal_method_is_linear() {
     let ratios = error_ratios(&centres);
     let typical = ratios[ratios.len() - 6..].iter().product::<f64>().powf(1.0 / 6.0);
     assert!(typical > 0.1, "{ratios:?}");
+}
+
+/// The largest of some random quadratics that meet in their common minimum, zero, at the origin.
+fn quadratics_about_zero(
+    pieces: usize,
+    seed: u64,
+) -> impl Fn(&Vector4<f64>) -> (f64, Vector4<f64>) {
+    let mut random = common::Random::new("quadratics about zero", seed);
+    let piece = |index: usize| {
+        let root = Matrix4::from_fn(|_, _| random.uniform(-1.0, 1.0));
+        let slope = Vector4::from_fn(|axis, _| match axis + 1 < pieces {
+            true if index + 1 == pieces => -1.0,
+            true if index == axis => 2.0,
+            _ => 0.0,
+        });
+        (root.tr_mul(&root) + 0.1 * Matrix4::identity(), slope)
+    };
+    let pieces: Vec<(Matrix4<f64>, Vector4<f64>)> = (0..pieces).map(piece).collect();
+    move |x: &Vector4<f64>| {
+        let answers = pieces.iter().map(|(h, g)| (g.dot(x) + 0.5 * (h * x).dot(x), g + h * x));
+        answers.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+    }
+}
+
+/// At a linear rate, each six digits take as many calls as the last.
+#[test]
+fn errors_fall_superlinearly_without_hessians_too() {
+    let calls_for_each_six_digits = |solver: &mut dyn Solver<f64, 4>| {
+        let mut calls = [0; 4];
+        for seed in 0..40 {
+            let (function, mut best) = (quadratics_about_zero(2 + seed % 2, seed as u64), f64::MAX);
+            solver.set_options(Options::new().tolerance(1e-32).target(1e-27));
+            solver.start(&Vector4::new(1.0, -0.5, 0.7, 0.3)).unwrap();
+            while let Some(x) = solver.ask() {
+                let stretch = [1e-3, 1e-9, 1e-15, 1e-21].iter().rposition(|&level| best <= level);
+                stretch.into_iter().for_each(|stretch| calls[stretch] += 1);
+                let (value, slope) = function(&x);
+                solver.tell(value, &slope).unwrap();
+                best = best.min(value);
+            }
+            assert!(best <= 1e-27, "seed {seed}: {}", solver.report());
+        }
+        calls
+    };
+    let vu = calls_for_each_six_digits(&mut Vu::<f64, 4, 12>::new());
+    assert!(vu.is_sorted_by(|earlier, later| 9 * earlier > 10 * later), "{vu:?}");
+    let proximal = calls_for_each_six_digits(&mut Proximal::<f64, 4, 12>::new());
+    assert!(10 * proximal[3] > 9 * proximal[0], "{proximal:?}");
 }
 
 /// Minimises |x₀| + ‖x − (0, 2, 0)‖² from within `domain`, and checks the minimum and that U is the

@@ -7,6 +7,7 @@ use crate::Real;
 use crate::bundle::Framed;
 use crate::layout::{Attachment, Layout};
 use crate::linalg::Rescaling;
+use crate::method::balance::Balance;
 use crate::method::shares::descent_share;
 use crate::method::step_size::MOST_GROWTH;
 use crate::real::{Limit, roundings};
@@ -26,6 +27,11 @@ const FINAL_HORIZON: f64 = 1e3;
 /// How many roundings of its decrease the subproblem lets a cut lie above the model.
 const MODEL_ROUNDINGS: f64 = 64.0;
 
+/// Without Hessians, the run is on the fast track once Newton steps in a row have shrunk s to this
+/// share. Their searches then get so many more calls.
+const ON_TRACK: f64 = 0.1;
+const CALLS_ON_TRACK: usize = 2;
+
 /// What these rules remember.
 #[derive(Clone)]
 pub struct Changes<T> {
@@ -38,6 +44,9 @@ pub struct Changes<T> {
     calls_left: usize,
     /// The longest Newton step allowed.
     trust: T,
+    balance: Balance<T>,
+    /// The share of s, along U, that the present row of Newton steps has left.
+    contraction: T,
     /// The curvature that an active ball adds.
     pub bend: T,
     /// Whether the subspaces were read where the run stopped. A second chance there would read them
@@ -51,6 +60,8 @@ impl<T: Real> Blank for Changes<T> {
         is_finished: false,
         calls_left: 0,
         trust: T::ZERO,
+        balance: Balance::BLANK,
+        contraction: T::ZERO,
         bend: T::ZERO,
         has_final_subspaces: false,
     };
@@ -58,7 +69,8 @@ impl<T: Real> Blank for Changes<T> {
 
 impl<T: Real> Changes<T> {
     pub fn new(first_step: T, tuning: &Tuning<T>) -> Self {
-        Self { trust: tuning.first_trust * first_step, ..Self::BLANK }
+        let trust = tuning.first_trust * first_step;
+        Self { trust, balance: Balance::WAITING, contraction: T::ONE, ..Self::BLANK }
     }
 
     pub fn rescale<N: Size>(&mut self, change: &Rescaling<'_, T, N>) {
@@ -66,7 +78,19 @@ impl<T: Real> Changes<T> {
     }
 
     pub fn allow_calls_for(&mut self, kinks: usize, tuning: &Tuning<T>) {
-        self.calls_left = tuning.least_calls + tuning.calls_per_kink * kinks;
+        let extra = if self.is_on_track() { CALLS_ON_TRACK } else { 0 };
+        self.calls_left = tuning.least_calls + tuning.calls_per_kink * kinks + extra;
+    }
+
+    fn is_on_track(&self) -> bool {
+        self.contraction < T::of(ON_TRACK)
+    }
+
+    /// The factor on the step size. A learnt Hessian carries each cut to the iterate with an error
+    /// in proportion to that step size. So it must vanish, for the secants to become exact and the
+    /// rate superlinear.
+    fn fineness(&self) -> T {
+        (self.contraction / T::of(ON_TRACK)).at_most(T::ONE).sqrt()
     }
 }
 
@@ -103,7 +127,8 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         let is_steep = slope.norm() * run.radius() > run.least_decrease();
         (decrease > Tuning::of::<L>().least_promise * promise && is_steep).then(|| {
             let curvature = self.track.curvature.along(step, scratch) + self.changes.bend;
-            self.fit_step_size(curvature, Tuning::of::<L>().newton_share, T::of(MOST_GROWTH));
+            let share = Tuning::of::<L>().newton_share * self.changes.fineness();
+            self.fit_step_size(curvature, share, T::of(MOST_GROWTH));
             decrease
         })
     }
@@ -168,15 +193,18 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     }
 
     /// Step 4 leaves μ open. Ours follows Kiwiel's rule, and a search about a Newton point has few calls.
-    pub(super) fn adapt(&mut self, reply: &Reply<'_, Bundle<L>>) {
+    pub(super) fn adapt(&mut self, search: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
+        let (step_size, restraint) = (&mut self.step_size, reply.restraint(self.changes.taken));
         self.changes.has_final_subspaces = false;
         match self.stage {
             _ if self.settings.as_printed => {}
             Stage::AboutCentre if reply.is_descent(descent_share(self.settings.descent)) => {
-                self.step_size.adopt(self.changes.taken);
-                self.step_size.after_descent(reply);
+                step_size.adopt(self.changes.taken);
+                self.changes.balance.after_descent(step_size, reply, restraint);
             }
-            Stage::AboutCentre => self.step_size.after_null(reply),
+            Stage::AboutCentre => {
+                self.changes.balance.after_null(step_size, (search, reply), restraint)
+            }
             _ if self.changes.calls_left > 1 => self.changes.calls_left -= 1,
             _ => self.stage = Stage::AboutCentre,
         }
@@ -261,14 +289,15 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     }
 
     /// Step 2, without Hessians. Iterates come too rarely to teach the first curvature, so every pair
-    /// of answers on one piece does.
+    /// of answers on one piece does. On the fast track they would only blur the Lagrangian's.
     #[inline(never)]
     pub(super) fn learn_from_piece(
         &mut self,
         search: &Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
     ) {
-        if self.settings.as_printed || L::Attachment::IS_HESSIAN {
+        let is_on_track = self.changes.is_on_track() && self.stage != Stage::AboutCentre;
+        if self.settings.as_printed || L::Attachment::IS_HESSIAN || is_on_track {
             return;
         }
         let mut secant = Framed { step: reply.scratch.any(), slope: reply.scratch.any() };
@@ -277,23 +306,28 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         }
     }
 
-    /// Learns from the `way` between two iterates, and the `change` in s. Step 2 leaves the matrix open,
-    /// and without Hessians it is the BFGS one along U.
+    /// Learns from the `way` from the last iterate to one where s is `slope`. Step 2 leaves the matrix
+    /// open, and without Hessians it is the BFGS one along U.
     pub(super) fn learn_from_way(
         &mut self,
         way: &VectorOf<L>,
-        change: &VectorOf<L>,
+        slope: &VectorOf<L>,
         scratch: &ScratchOf<L>,
     ) {
-        self.changes.trust =
-            self.changes.trust.at_least(Tuning::of::<L>().trust_after_success * way.norm());
-        if !L::Attachment::IS_HESSIAN {
-            let Track { subspaces, curvature } = &mut self.track;
-            curvature.learn(
-                &subspaces.project(way, scratch),
-                &subspaces.project(change, scratch),
-                scratch,
-            );
+        let changes = &mut self.changes;
+        changes.trust = changes.trust.at_least(Tuning::of::<L>().trust_after_success * way.norm());
+        if L::Attachment::IS_HESSIAN {
+            return;
         }
+        let Track { subspaces, curvature } = &mut self.track;
+        let mut change = subspaces.project(slope, scratch);
+        let before = subspaces.project(&self.iterate_slope, scratch);
+        if !self.settings.as_printed {
+            let so_far =
+                if self.stage == Stage::AboutNewtonPoint { changes.contraction } else { T::ONE };
+            changes.contraction = (so_far * change.norm() / before.norm()).at_most(T::ONE);
+        }
+        change.subtract(&before);
+        curvature.learn(&subspaces.project(way, scratch), &change, scratch);
     }
 }

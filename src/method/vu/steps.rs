@@ -39,7 +39,7 @@ pub struct VuMethod<L: Layout> {
     /// nothing before the first iteration.
     pub(super) iterate: VectorOf<L>,
     iterate_value: L::Real,
-    iterate_slope: VectorOf<L>,
+    pub(super) iterate_slope: VectorOf<L>,
     pub(super) iterations: usize,
     pub(super) track: Track<L>,
     pub(super) has_subspaces: bool,
@@ -191,7 +191,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
             let model_error = reply.predicted - reply.gain - self.rounding_in_model(search, reply);
             let candidate = Candidate { value: reply.value, model_error };
             self.candidate = self.may_be_proximal_point(search, reply).then_some(candidate);
-            self.adapt(reply);
+            self.adapt(search, reply);
             // (3.13), and I ← Î. Idle cuts save us calls.
             if self.settings.as_printed {
                 search.bundle.retire_idle_cuts(false);
@@ -255,7 +255,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         let slope = self.read_track(search, (point, rise), T::INFINITY, scratch);
         if self.iterations > 0 {
             let way = search.run.step_between(&self.iterate, point, scratch);
-            self.learn_from_way(&way, &scratch.difference(&slope, &self.iterate_slope), scratch);
+            self.learn_from_way(&way, &slope, scratch);
         }
         self.iterate.assign(point);
         self.iterate_slope.assign(&slope);

@@ -2,6 +2,8 @@
 
 #[path = "../tests/checks/mod.rs"]
 mod checks;
+#[path = "../tests/instances/mod.rs"]
+mod instances;
 mod support;
 
 use nonsmooth::{Real, Status};
@@ -22,6 +24,9 @@ cargo bench --bench judge -- [options]
 
 /// The ticks of each drifting problem.
 const TICKS: usize = 100;
+
+/// A row has one large problem for so many runs.
+const RUNS_PER_LARGE: u64 = 30;
 
 /// The trials at one size, in one float type.
 struct Size {
@@ -72,6 +77,16 @@ fn summary(rulings: &[Ruling], false_claims: &mut usize) -> Vec<String> {
     cells![rulings.len(), faults.len(), share, mean(rulings.iter().map(|ruling| ruling.calls))]
 }
 
+/// The runs of a method on problems with far more variables than cuts, unless it does not suit them.
+fn try_large(name: &str, seeds: std::ops::Range<u64>) -> Option<Vec<Ruling>> {
+    let method = instances::Method::ALL.into_iter().find(|method| format!("{method:?}") == name)?;
+    let run = |seed| {
+        let instances::Ruling { verdict, status, calls } = instances::try_large(method, seed);
+        Ruling { verdict, status, calls, is_attainable: true }
+    };
+    Some(seeds.into_par_iter().map(run).collect())
+}
+
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
     let output = Output::new(&mut arguments, USAGE);
@@ -113,6 +128,9 @@ fn main() -> Outcome {
                 ticks.into_iter().flatten().map(|tick| (tick.warm, tick.cold_calls)).unzip();
             let figures = summary(&rulings, &mut false_claims);
             warm.push([cells![name, float], figures, vec![mean(cold_calls.into_iter())]].concat());
+        }
+        if let Some(rulings) = try_large(name, first..first + runs.div_ceil(RUNS_PER_LARGE)) {
+            cold.push([cells![name, "large, f64"], summary(&rulings, &mut false_claims)].concat());
         }
     }
     output.table("judge", &cold)?;

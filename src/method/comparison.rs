@@ -13,19 +13,13 @@ const CALLS: usize = 1000;
 pub const LEAST_STEP_SIZE: f64 = 1e-5;
 
 /// τ₁, which the paper leaves open. With it MaxQuad and TR48 come nearest to its Tables 3 and 5.
-const FIRST_STEP_SIZE: f64 = 0.05;
+pub const FIRST_STEP_SIZE: f64 = 0.05;
 
 /// What noise attenuation multiplies the step size by.
 pub const ATTENUATION: f64 = 10.0;
 
 pub fn limits<T: Real>() -> Limits<T> {
     Limits { tolerance: T::of(TOLERANCE), calls: CALLS }
-}
-
-/// The first step size, if it is `stated` or the paper's, unless the options give the first step.
-pub fn first_step_size<T: Real, N: Size>(run: &Run<T, N>, stated: Option<T>) -> Option<T> {
-    let is_open = run.is_as_printed() && run.options.first_step.is_none();
-    stated.or(is_open.then_some(T::of(FIRST_STEP_SIZE)))
 }
 
 /// Line 3, which leaves v₁ open unless a bound is known. Then the gap limits it.

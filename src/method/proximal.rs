@@ -1,7 +1,7 @@
 //! The proximal bundle method.
 
 use super::balance::Balance;
-use super::comparison::{self, ATTENUATION, LEAST_STEP_SIZE, test_aggregate};
+use super::comparison::{self, ATTENUATION, FIRST_STEP_SIZE, LEAST_STEP_SIZE, test_aggregate};
 use super::shares::{NOISE, descent_share, is_positive, is_share};
 use super::step_size::{MOST_GROWTH, StepSize};
 use crate::bundle::ConvexBundle;
@@ -201,8 +201,8 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
     }
 
     fn begin(&mut self, Search { run, .. }: &Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let stated = comparison::first_step_size(run, self.settings.first_step_size);
-        self.step_size = StepSize::stated_or_first(stated, run, &reply.slope);
+        let (stated, printed) = (self.settings.first_step_size, T::of(FIRST_STEP_SIZE));
+        self.step_size = StepSize::stated_or_first(stated, printed, run, &reply.slope);
         self.centre_slope.assign(&reply.slope);
         (self.balance, self.variation, self.is_attenuating) =
             (Balance::WAITING, T::INFINITY, false);
@@ -282,8 +282,7 @@ impl<T: Real, L: Layout<Real = T>> ProximalMethod<L> {
             self.variation.at_most(slope + reply.predicted - self.taken * slope * slope);
         if self.settings.rule == StepRule::Kiwiel && !self.is_attenuating {
             self.step_size.after_null_as_printed(reply, self.variation);
-            self.step_size
-                .set(self.step_size.get().at_least(T::of(LEAST_STEP_SIZE)).at_most(before));
+            self.step_size.limit_fall(before, T::of(LEAST_STEP_SIZE));
         }
     }
 

@@ -51,14 +51,17 @@ impl<T: Real> StepSize<T> {
         first
     }
 
-    /// The `stated` step size, or else the one that gives the first step its length.
+    /// The `stated` step size. Failing that it is the `printed` one in a run as printed, unless the
+    /// options give the first step's length.
     pub fn stated_or_first<N: Size>(
         stated: Option<T>,
+        printed: T,
         run: &Run<T, N>,
         slope: &Vector<T, N>,
     ) -> Self {
         let mut first = Self::first(run, slope);
-        first.set(stated.unwrap_or(first.value));
+        let is_open = run.is_as_printed() && run.options.first_step.is_none();
+        first.set(stated.unwrap_or(if is_open { printed } else { first.value }));
         first
     }
 
@@ -78,6 +81,11 @@ impl<T: Real> StepSize<T> {
 
     pub fn scale(&mut self, factor: T) {
         self.set(self.value * factor);
+    }
+
+    /// Undoes as much of a fall from `before` as went below the `least` step size.
+    pub fn limit_fall(&mut self, before: T, least: T) {
+        self.set(self.value.at_least(least).at_most(before));
     }
 
     /// Moves toward the larger step size that a level gave a step.

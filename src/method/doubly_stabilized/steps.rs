@@ -5,11 +5,12 @@ use super::changes::Changes;
 use crate::bundle::ConvexBundle;
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
-use crate::method::comparison::{self, ATTENUATION, LEAST_STEP_SIZE, test_aggregate};
+use crate::method::comparison::{
+    self, ATTENUATION, FIRST_STEP_SIZE, LEAST_STEP_SIZE, test_aggregate,
+};
 use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
 use crate::method::target::Target;
-use crate::real::Limit;
 use crate::run::{Limits, Method, Next, Outcome, Reply, Search};
 use crate::storage::{Blank, ScratchOf};
 use crate::{Error, Real};
@@ -81,8 +82,8 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
 
     /// Step 0, lines 2 to 4.
     fn begin(&mut self, Search { run, .. }: &Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let stated = comparison::first_step_size(run, self.settings.first_step_size);
-        self.step_size = StepSize::stated_or_first(stated, run, &reply.slope);
+        let (stated, printed) = (self.settings.first_step_size, T::of(FIRST_STEP_SIZE));
+        self.step_size = StepSize::stated_or_first(stated, printed, run, &reply.slope);
         let steepness = reply.slope.norm();
         let promise = self.step_size.get() * steepness * steepness;
         let depth = self.first_depth(promise, comparison::first_depth(run, reply.value));
@@ -164,8 +165,7 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
                 Kind::Proximal => {
                     let before = self.step_size.get();
                     self.shrink_step_size(search, reply);
-                    self.step_size
-                        .set(self.step_size.get().at_least(self.least_step_size()).at_most(before));
+                    self.step_size.limit_fall(before, self.least_step_size());
                 }
             }
         }

@@ -78,9 +78,8 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
 
     /// Step 0.
     fn begin(&mut self, Search { run, .. }: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
-        let is_open = self.settings.as_printed && run.options.first_step.is_none();
-        let stated = self.settings.step_size.or(is_open.then_some(T::of(STEP_SIZE)));
-        self.step_size = StepSize::stated_or_first(stated, run, &reply.slope);
+        let stated = self.settings.step_size;
+        self.step_size = StepSize::stated_or_first(stated, T::of(STEP_SIZE), run, &reply.slope);
         let is_fixed = self.settings.as_printed || stated.is_some();
         self.fixed_step_size = is_fixed.then_some(self.step_size.get());
         self.lengthen_first_step(run.options.first_step);

@@ -129,9 +129,8 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
 
     /// Step 0. The start passes as a proximal point, which gives s₀ = g⁰ and U₀ = I.
     fn begin(&mut self, Search { run, .. }: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
-        let is_open = self.settings.as_printed && run.options.first_step.is_none();
-        let stated = self.settings.first_step_size.or(is_open.then_some(T::of(STEP_SIZE)));
-        self.step_size = StepSize::stated_or_first(stated, run, &reply.slope);
+        let stated = self.settings.first_step_size;
+        self.step_size = StepSize::stated_or_first(stated, T::of(STEP_SIZE), run, &reply.slope);
         self.track.curvature.reset(T::ONE / self.step_size.get());
         (self.stage, self.iterations, self.has_subspaces) = (Stage::AboutCentre, 0, false);
         self.changes = Changes::new(run.magnitudes.first_step, &Tuning::of::<L>());

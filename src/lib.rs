@@ -107,6 +107,7 @@ mod point;
 #[cfg(feature = "problems")]
 pub mod problems;
 pub mod qp;
+mod ranges;
 mod real;
 mod report;
 mod run;

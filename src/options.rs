@@ -1,6 +1,7 @@
 //! The options that all methods share.
 
 use crate::error::require;
+use crate::ranges::{is_positive, is_size};
 use crate::real::Limit;
 use crate::{Error, Real};
 
@@ -124,7 +125,6 @@ impl<T: Real> Options<T> {
     /// [`Error::InvalidTolerance`], or [`Error::InvalidSetting`] with the option's name.
     #[cfg_attr(target_os = "none", inline(never))]
     pub fn check(&self) -> Result<(), Error> {
-        let is_size = |value: T| value >= T::ZERO && value.is_finite();
         if !is_size(self.relative_tolerance()) {
             return Err(Error::InvalidTolerance);
         }
@@ -135,10 +135,7 @@ impl<T: Real> Options<T> {
             if self.bounds_a_maximum { "upper_bound" } else { "lower_bound" },
             self.known_bound.is_none_or(is_number),
         )?;
-        require(
-            "first_step",
-            self.first_step.is_none_or(|length| is_size(length) && length > T::ZERO),
-        )?;
+        require("first_step", self.first_step.is_none_or(is_positive))?;
         require("noise", is_size(self.value_noise) && is_size(self.subgradient_noise))
     }
 }

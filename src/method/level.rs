@@ -1,7 +1,7 @@
 //! The descent level bundle method.
 
 use super::comparison::{self, test_aggregate};
-use super::shares::{NOISE, descent_share, is_positive, is_share};
+use super::shares::{NOISE, descent_share};
 use super::step_size::{StepSize, interpolated};
 use super::target::Target;
 use crate::bundle::ConvexBundle;
@@ -9,6 +9,7 @@ use crate::error::require;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
+use crate::ranges::{is_positive, is_share};
 use crate::real::Limit;
 use crate::run::{Family, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf};

@@ -2,13 +2,14 @@
 
 use super::balance::Balance;
 use super::comparison::{self, ATTENUATION, FIRST_STEP_SIZE, LEAST_STEP_SIZE, test_aggregate};
-use super::shares::{NOISE, descent_share, is_positive, is_share};
+use super::shares::{NOISE, descent_share};
 use super::step_size::{MOST_GROWTH, StepSize};
 use crate::bundle::ConvexBundle;
 use crate::error::require;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
+use crate::ranges::{is_positive, is_share};
 use crate::real::Limit;
 use crate::run::{Family, Limits, Method, Next, Reply, Search};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};

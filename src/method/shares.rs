@@ -10,14 +10,6 @@ const DESCENT: f64 = 0.1;
 /// as noise. It is de Oliveira and Solodov's.
 pub const NOISE: f64 = 0.999;
 
-pub fn is_share<T: Real>(value: T) -> bool {
-    value > T::ZERO && value < T::ONE
-}
-
 pub fn descent_share<T: Real>(setting: Option<T>) -> T {
     setting.unwrap_or(T::of(DESCENT))
-}
-
-pub fn is_positive<T: Real>(value: T) -> bool {
-    value > T::ZERO && value.is_finite()
 }

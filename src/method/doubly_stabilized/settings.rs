@@ -1,7 +1,8 @@
 //! The parameters of the doubly stabilised method.
 
 use crate::error::require;
-use crate::method::shares::{NOISE, is_positive, is_share};
+use crate::method::shares::NOISE;
+use crate::ranges::{is_positive, is_share, is_shrinkage, is_size};
 use crate::{Error, Real};
 
 /// The paper's m_ℓ.
@@ -165,17 +166,13 @@ impl<T: Real> DoublyStabilizedSettings<T> {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        let is_size = |value: T| value == T::ZERO || is_positive(value);
         require("descent", self.descent.is_none_or(is_share))?;
         require("level", self.level.is_none_or(is_share))?;
         require("noise", self.noise.is_none_or(is_share))?;
         require("first_step_size", self.first_step_size.is_none_or(is_positive))?;
         require("first_depth", self.first_depth.is_none_or(is_positive))?;
         require("least_step_size", self.least_step_size.is_none_or(is_positive))?;
-        require(
-            "shrinkage",
-            self.shrinkage.is_none_or(|share| share == T::ONE || is_share(share)),
-        )?;
+        require("shrinkage", self.shrinkage.is_none_or(is_shrinkage))?;
         let tolerances = self.aggregate_tolerances;
         require("aggregate_tolerances", tolerances.is_none_or(|(e, g)| is_size(e) && is_size(g)))
     }

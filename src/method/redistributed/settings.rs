@@ -1,7 +1,8 @@
 //! The parameters of the redistributed method.
 
 use crate::error::require;
-use crate::method::shares::{descent_share, is_positive, is_share};
+use crate::method::shares::descent_share;
+use crate::ranges::{is_positive, is_share, is_shrinkage};
 use crate::{Error, Real};
 
 /// The paper's m, γ and t.
@@ -150,10 +151,7 @@ impl<T: Real> RedistributedSettings<T> {
         require("descent", self.descent.is_none_or(is_share))?;
         require("margin", self.margin.is_none_or(is_positive))?;
         require("step_size", self.step_size.is_none_or(is_positive))?;
-        require(
-            "shrinkage",
-            self.shrinkage.is_none_or(|share| share == T::ONE || is_share(share)),
-        )?;
+        require("shrinkage", self.shrinkage.is_none_or(is_shrinkage))?;
         let descent = descent_share(self.descent);
         require("lift", self.lift.is_none_or(|share| share > descent && share < T::ONE))?;
         require("growth", self.growth.is_none_or(|factor| is_positive(factor - T::ONE)))?;

@@ -1,7 +1,7 @@
 //! The parameters of the VU method.
 
 use crate::error::require;
-use crate::method::shares::{is_positive, is_share};
+use crate::ranges::{is_positive, is_share, is_size};
 use crate::{Error, Real};
 
 /// The defaults of σ and τ, and the paper's ε⁰.
@@ -94,10 +94,7 @@ impl<T: Real> VuSettings<T> {
             "proximity",
             self.proximity.is_none_or(|share| share > T::ZERO && share <= T::of(0.5)),
         )?;
-        require(
-            "first_accuracy",
-            self.first_accuracy >= T::ZERO && self.first_accuracy.is_finite(),
-        )?;
+        require("first_accuracy", is_size(self.first_accuracy))?;
         require("tightening", self.tightening.is_none_or(is_share))
     }
 }

@@ -306,9 +306,16 @@ impl<T: Real, N: Size> Run<T, N> {
         self.centre.assign(&self.trial);
         (self.centre_value, self.centre_correction) = (Some(value), self.correction());
         self.locate(scratch);
+        self.magnitudes.resolve(self.terms_at_centre(slope, scratch));
+    }
+
+    /// The size of the centre's value, and of the linear terms that a `slope` has there.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(super) fn terms_at_centre(&self, slope: &Vector<T, N>, scratch: &Scratch<T, N>) -> T {
+        let value = self.centre_value();
         let add_term = |sum: T, (&x, &g): (&T, &T)| sum + (x * g).abs();
         let terms = |centre: &Vector<T, N>| centre.iter().zip(slope).fold(value.abs(), add_term);
-        self.magnitudes.resolve(self.with_scaled_centre(scratch, terms));
+        self.with_scaled_centre(scratch, terms)
     }
 
     /// The most that the true value can be, where the oracle gave `value` with its correction.

@@ -2,7 +2,7 @@
 
 use super::{Reply, Run};
 use crate::Real;
-use crate::bundle::Model;
+use crate::bundle::{Model, ORACLE_ROUNDINGS};
 use crate::linalg::Rescaling;
 use crate::real::Limit;
 use crate::storage::{Size, Vector};
@@ -126,13 +126,14 @@ impl<T: Real, N: Size> Run<T, N> {
     }
 
     /// Learns from an answer whether the end is near, and how long the next probe should be.
-    pub(super) fn review(&mut self, reply: &Reply<'_, impl Model<Real = T>>) {
+    pub(super) fn review(&mut self, reply: &Reply<'_, impl Model<Real = T, Variables = N>>) {
         if self.watch.purpose == Purpose::Descent
             && self.watch.confirmations == 0
             && !self.is_verifying()
         {
             return;
         }
+        self.review_resolution(reply);
         let (goal, rounding, watch) = (self.goal(), self.rounding_level(), &mut self.watch);
         let has_failed =
             |old: Verification<T>| old.value - reply.value > T::of(FAILED_VERIFICATION) * goal;
@@ -160,6 +161,17 @@ impl<T: Real, N: Size> Run<T, N> {
             };
             watch.reach =
                 factor.between(T::of(REACH_SHRINKAGE), T::of(REACH_GROWTH)) * reply.step.norm();
+        }
+    }
+
+    /// The oracle's terms can cancel in the centre's slope, and hide how coarsely its value is known.
+    /// They show in that of a probe whose value and cut agree with the centre's to their rounding.
+    fn review_resolution(&mut self, reply: &Reply<'_, impl Model<Real = T, Variables = N>>) {
+        let terms = self.terms_at_centre(&reply.slope, reply.scratch);
+        let rounding = T::EPSILON * terms;
+        let is_alike = reply.gain.abs() + reply.rise().abs() <= T::of(ORACLE_ROUNDINGS) * rounding;
+        if is_alike && rounding > self.rounding_level() {
+            self.magnitudes.resolve(terms);
         }
     }
 

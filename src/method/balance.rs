@@ -106,7 +106,9 @@ impl<T: Real> Balance<T> {
     ) {
         step_size.after_null(reply);
         let store = search.bundle.store();
+        // Each further part of a sum has an active cut that marks no kink.
         let active = store.cuts().iter().filter(|cut| cut.active).count();
+        let active = active.saturating_sub(store.parts() - 1);
         self.is_waiting &= active < MANY_CUTS && !search.has_merged();
         if self.is_waiting {
             return;

@@ -43,7 +43,7 @@ fn the_step_size_finds_its_level_from_above_and_from_below() {
         for first_step in [1e-2, 1.0, 1e2, 1e4, 1e6] {
             let report = method.solve(&tour, 100, until(1e-3, minimum).first_step(first_step));
             assert_eq!(report.status, Status::TargetReached);
-            assert!(report.calls <= 120, "{method:?} from {first_step}: {report}");
+            assert!(report.calls <= 150, "{method:?} from {first_step}: {report}");
         }
     }
 }

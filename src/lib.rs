@@ -31,7 +31,7 @@
 //!
 //! | method | for |
 //! |---|---|
-//! | [`VariableMetric`] | any function, when in doubt; it keeps two N × N matrices |
+//! | [`VariableMetric`] | any function, when in doubt; up to 128 variables it keeps two N × N matrices |
 //! | [`DoublyStabilized`] | convex functions with many variables, sums and Lagrangian duals |
 //! | [`Proximal`], [`Level`] | the same, with one kind of stabilisation each |
 //! | [`Redistributed`] | nonconvex functions with noise |

@@ -1,7 +1,7 @@
 //! The options that all methods share.
 
 use crate::error::require;
-use crate::ranges::{is_positive, is_size};
+use crate::ranges::Range;
 use crate::real::Limit;
 use crate::{Error, Real};
 
@@ -125,7 +125,7 @@ impl<T: Real> Options<T> {
     /// [`Error::InvalidTolerance`], or [`Error::InvalidSetting`] with the option's name.
     #[cfg_attr(target_os = "none", inline(never))]
     pub fn check(&self) -> Result<(), Error> {
-        if !is_size(self.relative_tolerance()) {
+        if !Range::Size.contains(self.relative_tolerance()) {
             return Err(Error::InvalidTolerance);
         }
         let is_number = |value: T| value.abs() <= T::INFINITY;
@@ -135,8 +135,14 @@ impl<T: Real> Options<T> {
             if self.bounds_a_maximum { "upper_bound" } else { "lower_bound" },
             self.known_bound.is_none_or(is_number),
         )?;
-        require("first_step", self.first_step.is_none_or(is_positive))?;
-        require("noise", is_size(self.value_noise) && is_size(self.subgradient_noise))
+        require(
+            "first_step",
+            self.first_step.is_none_or(|length| Range::Positive.contains(length)),
+        )?;
+        require(
+            "noise",
+            Range::Size.contains(self.value_noise) && Range::Size.contains(self.subgradient_noise),
+        )
     }
 }
 

@@ -1,23 +1,36 @@
 //! The ranges that options and settings are checked against. NaN is in none.
 
-use crate::Real;
+use crate::error::require;
+use crate::{Error, Real};
 
-/// In (0, 1).
-pub fn is_share<T: Real>(value: T) -> bool {
-    value > T::ZERO && value < T::ONE
+#[derive(Clone, Copy)]
+pub enum Range {
+    /// (0, 1).
+    Share,
+    /// (0, 1].
+    Shrinkage,
+    /// (0, ∞).
+    Positive,
+    /// [0, ∞).
+    Size,
 }
 
-/// In (0, 1].
-pub fn is_shrinkage<T: Real>(value: T) -> bool {
-    value > T::ZERO && value <= T::ONE
+impl Range {
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub fn contains<T: Real>(self, value: T) -> bool {
+        match self {
+            Self::Share => value > T::ZERO && value < T::ONE,
+            Self::Shrinkage => value > T::ZERO && value <= T::ONE,
+            Self::Positive => value > T::ZERO && value.is_finite(),
+            Self::Size => value >= T::ZERO && value.is_finite(),
+        }
+    }
 }
 
-/// In (0, ∞).
-pub fn is_positive<T: Real>(value: T) -> bool {
-    value > T::ZERO && value.is_finite()
-}
-
-/// In [0, ∞).
-pub fn is_size<T: Real>(value: T) -> bool {
-    value >= T::ZERO && value.is_finite()
+/// Fails with the name of the first setting that is stated and out of its range.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn check_all<T: Real>(settings: &[(&'static str, Option<T>, Range)]) -> Result<(), Error> {
+    settings.iter().try_for_each(|&(name, value, range)| {
+        require(name, value.is_none_or(|value| range.contains(value)))
+    })
 }

@@ -121,7 +121,7 @@ impl<T: Real> Solved<T> {
 
     /// Whether the level, and not the given step size, set the step's length.
     pub fn is_level_step(&self, step_size: T) -> bool {
-        self.step_size > step_size * (T::ONE + roundings(ROUNDINGS))
+        is_raised(self.step_size, step_size)
     }
 
     /// Whether a negative aggregate error cancels over the given `share` of the decrease that the
@@ -129,4 +129,9 @@ impl<T: Real> Solved<T> {
     pub fn is_noisy(&self, share: T) -> bool {
         self.aggregate_error < -share * (self.decrease - self.aggregate_error)
     }
+}
+
+/// Whether the step size that a step has `taken` is above the `given` one by more than rounding.
+pub fn is_raised<T: Real>(taken: T, given: T) -> bool {
+    taken > given * (T::ONE + roundings(ROUNDINGS))
 }

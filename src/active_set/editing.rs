@@ -133,6 +133,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
 
     /// Makes a cut active with no weight, if it is independent. A new cut nearly always enters, and
     /// this saves the round that would find that out.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn anticipate(&mut self, index: usize, scratch: &ScratchOf<S>) {
         let (set, cuts) = self.set_and_cuts();
         if let Some(cut) = cuts.get(index).filter(|cut| !cut.active && set.can_grow()) {

@@ -14,6 +14,6 @@ mod subproblem;
 mod working_set;
 
 pub use constraints::{Constraints, RowId};
-pub use cut::{Aim, Cut, CutOf, NO_PART, NewCut, Outcome, ROUNDINGS, Solved};
+pub use cut::{Aim, Cut, CutOf, NO_PART, NewCut, Outcome, ROUNDINGS, Solved, is_raised};
 pub use shape::Shape;
 pub use subproblem::Subproblem;

@@ -98,6 +98,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     /// `leniency` times the size of its terms counts as zero.
     ///
     /// Returns `None` if it gives up.
+    #[cfg_attr(target_os = "none", inline(always))]
     pub fn settle(
         &mut self,
         aim: Aim<T>,

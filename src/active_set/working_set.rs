@@ -282,11 +282,18 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         };
         let steepness = cuts.get(index).map_or(T::ZERO, |cut| cut.steepness);
         base.set(index, steepness);
-        self.anchor_length = self.anchor_length.at_least(steepness);
-        self.factor.shift_by(position, T::ONE, in_part);
+        self.move_base(part, position, T::ONE, steepness);
         self.factor.remove(position);
         self.updates += 1;
         true
+    }
+
+    /// Follows a part's base, now of the given `steepness`, as it moves a `share` of the way along the
+    /// column at `position`. That must be the part's first.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn move_base(&mut self, part: usize, position: usize, share: T, steepness: T) {
+        self.anchor_length = self.anchor_length.at_least(steepness);
+        self.factor.shift_by(position, share, |member| member.source.part() == part);
     }
 
     /// The column of a cut that is active and no base.
@@ -302,15 +309,15 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         let member =
             Member { source: Source::Cut { index: kept as u16, part }, multiplier: weight };
         // The share that goes with the earlier column, where a base counts as after the last.
-        let [own, other] = [kept, freed].map(|index| self.position_of(index).unwrap_or(usize::MAX));
+        let position = |index| self.position_of(index).unwrap_or(usize::MAX);
+        let (own, other) = (position(kept), position(freed));
         let (mut earlier, later, share) =
             if other < own { (other, own, share) } else { (own, other, T::ONE - share) };
         match self.bases.get_mut(usize::from(part)).filter(|_| later == usize::MAX) {
             Some(base) => {
                 base.set(kept, size);
-                self.anchor_length = self.anchor_length.at_least(size);
                 self.factor.move_to_front(core::mem::take(&mut earlier));
-                self.factor.shift_by(0, share, |member| member.source.part() == part.into());
+                self.move_base(part.into(), 0, share, size);
             }
             None => self.factor.blend((earlier, later), share, member),
         }

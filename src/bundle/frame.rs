@@ -2,6 +2,8 @@
 
 use core::marker::PhantomData;
 
+use num_traits::ConstZero;
+
 use super::element::Element;
 use super::store::Stored;
 use crate::Real;
@@ -22,8 +24,14 @@ pub trait Frame: Space + Blank {
     /// Whether the method that uses it allows for a function that is not convex.
     const IS_LOCAL: bool;
 
-    /// Returns to the scaled variables themselves.
-    fn reset(&mut self) {}
+    /// Returns to the scaled variables themselves, with no tilt.
+    fn reset(&mut self);
+
+    /// The curvature by which the cuts are tilted about the centre.
+    #[inline(always)]
+    fn tilt(&self) -> Self::Real {
+        ConstZero::ZERO
+    }
 
     fn slope_in<'a>(
         &self,
@@ -85,7 +93,9 @@ impl<T: Real, F: Frame<Real = T>> Stored for LocalShape<F> {
 
 /// The scaled variables themselves.
 #[derive(Clone)]
-pub struct Euclidean<L, const IS_LOCAL: bool>(PhantomData<L>);
+pub struct Euclidean<L: Layout, const IS_LOCAL: bool> {
+    pub(super) tilt: L::Real,
+}
 
 impl<L: Layout, const IS_LOCAL: bool> Space for Euclidean<L, IS_LOCAL> {
     type Real = L::Real;
@@ -93,7 +103,7 @@ impl<L: Layout, const IS_LOCAL: bool> Space for Euclidean<L, IS_LOCAL> {
 }
 
 impl<L: Layout, const IS_LOCAL: bool> Blank for Euclidean<L, IS_LOCAL> {
-    const BLANK: Self = Self(PhantomData);
+    const BLANK: Self = Self { tilt: ConstZero::ZERO };
 }
 
 impl<L: Layout, const IS_LOCAL: bool> Frame for Euclidean<L, IS_LOCAL> {
@@ -102,4 +112,14 @@ impl<L: Layout, const IS_LOCAL: bool> Frame for Euclidean<L, IS_LOCAL> {
 
     const IS_LEARNT: bool = false;
     const IS_LOCAL: bool = IS_LOCAL;
+
+    fn reset(&mut self) {
+        *self = Self::BLANK;
+    }
+
+    /// Only a method for nonconvex functions has one.
+    #[inline(always)]
+    fn tilt(&self) -> L::Real {
+        if IS_LOCAL { self.tilt } else { ConstZero::ZERO }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::combination::{Combination, Specks};
 use super::element::Element;
-use super::frame::{Frame, LocalShape};
+use super::frame::{Euclidean, Frame, LocalShape};
 use super::model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf, rounding};
 use super::store::{Priority, Store};
 use crate::Real;
@@ -30,8 +30,6 @@ pub struct LocalBundle<F: Frame> {
     pub(super) store: Store<LocalShape<F>>,
     pub(super) frame: F,
     value: F::Real,
-    /// The curvature by which the cuts are tilted.
-    tilt: F::Real,
 }
 
 impl<F: Frame> Space for LocalBundle<F> {
@@ -40,8 +38,7 @@ impl<F: Frame> Space for LocalBundle<F> {
 }
 
 impl<T: Real, F: Frame<Real = T>> Blank for LocalBundle<F> {
-    const BLANK: Self =
-        Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO, tilt: T::ZERO };
+    const BLANK: Self = Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.store.reserve(supply);
@@ -101,23 +98,9 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         }
     }
 
-    /// Gives the cuts, and later ones, the slopes of f + (`curvature`/2)·‖x − centre‖². Another
-    /// curvature turns every cut its own way, and costs a new factorisation.
-    pub fn tilt(&mut self, curvature: T) {
-        if core::mem::replace(&mut self.tilt, curvature) != curvature {
-            self.write_tilted_slopes();
-            self.store.qp.slopes_changed();
-        }
-    }
-
-    #[inline(always)]
-    fn is_tilted(&self) -> bool {
-        F::IS_LOCAL && !F::IS_LEARNT && self.tilt != T::ZERO
-    }
-
     #[inline(never)]
     fn write_tilted_slopes(&mut self) {
-        let curvature = self.tilt;
+        let curvature = self.frame.tilt();
         for (cut, element) in self.all_mut().filter(|(cut, _)| cut.is_objective_cut()) {
             cut.slope.assign(&element.slope);
             cut.slope.add_scaled(curvature, &element.offset);
@@ -192,9 +175,19 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
             change(element);
             cut.set_slope(&element.slope);
         }
-        self.tilt = T::ZERO;
         self.frame.reset();
         self.store.qp.slopes_changed();
+    }
+}
+
+impl<T: Real, L: Layout<Real = T>> LocalBundle<Euclidean<L, true>> {
+    /// Gives the cuts, and later ones, the slopes of f + (`curvature`/2)·‖x − centre‖². Another
+    /// curvature turns every cut its own way, and costs a new factorisation.
+    pub fn tilt(&mut self, curvature: T) {
+        if core::mem::replace(&mut self.frame.tilt, curvature) != curvature {
+            self.write_tilted_slopes();
+            self.store.qp.slopes_changed();
+        }
     }
 }
 
@@ -217,7 +210,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
 
     fn clear(&mut self) {
         self.store.clear();
-        (self.value, self.tilt) = (T::ZERO, T::ZERO);
+        self.value = T::ZERO;
         self.frame.reset();
     }
 
@@ -290,9 +283,9 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         let (rise, typical) = (piece.value - self.value, self.active_steepness());
         let (climb, length) =
             offset.map_or((T::ZERO, T::ZERO), |way| (piece.slope.dot(way), way.rough_norm()));
-        let tilted = offset.filter(|_| self.is_tilted()).map(|way| {
+        let tilted = offset.filter(|_| self.frame.tilt() != T::ZERO).map(|way| {
             let mut slope = scratch.copy(piece.slope);
-            slope.add_scaled(self.tilt, way);
+            slope.add_scaled(self.frame.tilt(), way);
             slope
         });
         let cut = NewCut::new(tilted.as_deref().unwrap_or(&framed.slope), climb - rise, 0);
@@ -343,7 +336,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
                 element.offset.add_scaled(-T::ONE, &framed.step);
             }
         }
-        if self.is_tilted() {
+        if self.frame.tilt() != T::ZERO {
             self.write_tilted_slopes();
             self.store.qp.slopes_shifted();
         }

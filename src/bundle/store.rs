@@ -38,7 +38,7 @@ pub struct Store<S: Stored> {
     ages: List<u8, S::Cuts>,
     /// The last answer's cut, until a step has begun.
     newest: Option<u16>,
-    merges: u32,
+    merges: u16,
     /// Whether a bundle that is full of active cuts makes room as the papers do, by `compress`.
     pub compresses: bool,
 }
@@ -93,8 +93,8 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         self.newest.map(usize::from) == Some(index)
     }
 
-    /// How often the bundle has been too small to hold the active cuts, in this run.
-    pub fn merges(&self) -> u32 {
+    /// How often the bundle has been too small to hold the active cuts in this run, up to 65,535.
+    pub fn merges(&self) -> u16 {
         self.merges
     }
 

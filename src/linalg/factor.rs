@@ -193,23 +193,20 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
     /// Exchanges the column at `position` with the next one.
     #[cfg_attr(target_os = "none", inline(never))]
     fn swap_with_next(&mut self, position: usize) {
-        let Some([column, next, beyond @ ..]) = self.room.get_mut(position..self.len) else {
-            return;
-        };
+        let Some([column, later @ ..]) = self.room.get_mut(position..self.len) else { return };
+        let Some(next) = later.first_mut() else { return };
         core::mem::swap(&mut column.label, &mut next.label);
         let (own, others) = (&mut column.coordinates, &mut next.coordinates);
         own.iter_mut().zip(others).take(position + 2).for_each(|(a, b)| core::mem::swap(a, b));
         if let Some([kept, lost, ..]) = column.coordinates.get_mut(position..) {
             let rotation = Rotation::folding(kept, lost);
             column.direction.turn_with(rotation, &mut next.direction);
-            let turn = |coordinates: &mut VectorOf<C>| {
+            let others = later.iter_mut().map(|other| &mut other.coordinates);
+            for coordinates in others.chain([&mut self.followed.coordinates]) {
                 if let Some([upper, lower, ..]) = coordinates.get_mut(position..) {
                     rotation.turn(upper, lower);
                 }
-            };
-            turn(&mut next.coordinates);
-            turn(&mut self.followed.coordinates);
-            beyond.iter_mut().for_each(|other| turn(&mut other.coordinates));
+            }
         }
     }
 

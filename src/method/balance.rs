@@ -49,18 +49,20 @@ const MANY_CUTS: usize = 14;
 pub struct Balance<T> {
     /// Whether it still leaves the step size to Kiwiel's rule.
     is_waiting: bool,
+    /// Whether `forecast` holds. An `Option` would cost a word more.
+    has_forecast: bool,
     /// The highest value that a step has promised to reach. With a step size that is large enough,
     /// it lies below the minimum.
-    forecast: Option<T>,
+    forecast: T,
 }
 
 impl<T: Real> Blank for Balance<T> {
-    const BLANK: Self = Self { is_waiting: false, forecast: None };
+    const BLANK: Self = Self { is_waiting: false, has_forecast: false, forecast: T::ZERO };
 }
 
 impl<T: Real> Balance<T> {
     /// One that waits for a model of many cuts.
-    pub const WAITING: Self = Self { is_waiting: true, forecast: None };
+    pub const WAITING: Self = Self { is_waiting: true, ..Self::BLANK };
 
     /// Follows a descent step, whose proximal term had the share `restraint` of its promise.
     #[cfg_attr(target_os = "none", inline(never))]
@@ -84,12 +86,14 @@ impl<T: Real> Balance<T> {
 
     /// The way back up, after a descent step. Steps that are too short look just like a run that
     /// converges, until their gains add up to more than one of them promised.
+    #[inline(always)]
     pub fn check_forecast(
         &mut self,
         step_size: &mut StepSize<T>,
         reply: &Reply<'_, impl Model<Real = T>>,
     ) {
-        if self.forecast.take_if(|forecast| reply.value < *forecast).is_some() {
+        if self.has_forecast && reply.value < self.forecast {
+            self.has_forecast = false;
             step_size.scale(T::of(RECOVERY));
         } else if !self.is_waiting {
             self.note_promise(reply);
@@ -114,7 +118,7 @@ impl<T: Real> Balance<T> {
             return;
         }
         self.note_promise(reply);
-        let merged = T::of(CUTS_PER_MERGE) * rough_root(float::<T>(store.merges() as usize));
+        let merged = T::of(CUTS_PER_MERGE) * rough_root(float::<T>(store.merges().into()));
         // Before the first descent the step size is only a guess, and has trapped nothing.
         let settling = if search.run.steps.descent > 0 { float::<T>(active) } else { T::ZERO };
         let inertia = T::ONE + (settling + merged) / T::of(SETTLING_CUTS);
@@ -123,8 +127,11 @@ impl<T: Real> Balance<T> {
         step_size.scale(T::ONE / (T::ONE + T::of(SHRINKAGE) * slack * rise / (inertia * inertia)));
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn note_promise(&mut self, reply: &Reply<'_, impl Model<Real = T>>) {
         let promised = reply.value + reply.gain - reply.predicted;
-        self.forecast = Some(promised.at_least(self.forecast.unwrap_or(promised)));
+        if !self.has_forecast || promised > self.forecast {
+            (self.has_forecast, self.forecast) = (true, promised);
+        }
     }
 }

@@ -5,11 +5,10 @@ use super::shares::{NOISE, descent_share};
 use super::step_size::{StepSize, interpolated};
 use super::target::Target;
 use crate::bundle::ConvexBundle;
-use crate::error::require;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
-use crate::ranges::{is_positive, is_share};
+use crate::ranges::{Range, check_all};
 use crate::real::Limit;
 use crate::run::{Family, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf};
@@ -171,10 +170,12 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
     }
 
     fn check_settings(&self) -> Result<(), Error> {
-        require("descent", self.settings.descent.is_none_or(is_share))?;
-        require("level", self.settings.level.is_none_or(is_share))?;
-        require("first_depth", self.settings.first_depth.is_none_or(is_positive))?;
-        require("most_step_size", self.settings.most_step_size.is_none_or(is_positive))
+        check_all(&[
+            ("descent", self.settings.descent, Range::Share),
+            ("level", self.settings.level, Range::Share),
+            ("first_depth", self.settings.first_depth, Range::Positive),
+            ("most_step_size", self.settings.most_step_size, Range::Positive),
+        ])
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {

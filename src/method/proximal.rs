@@ -5,11 +5,10 @@ use super::comparison::{self, ATTENUATION, FIRST_STEP_SIZE, LEAST_STEP_SIZE, tes
 use super::shares::{NOISE, descent_share};
 use super::step_size::{MOST_GROWTH, StepSize};
 use crate::bundle::ConvexBundle;
-use crate::error::require;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
-use crate::ranges::{is_positive, is_share};
+use crate::ranges::{Range, check_all};
 use crate::real::Limit;
 use crate::run::{Family, Limits, Method, Next, Reply, Search};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};
@@ -189,8 +188,10 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
     }
 
     fn check_settings(&self) -> Result<(), Error> {
-        require("descent", self.settings.descent.is_none_or(is_share))?;
-        require("first_step_size", self.settings.first_step_size.is_none_or(is_positive))
+        check_all(&[
+            ("descent", self.settings.descent, Range::Share),
+            ("first_step_size", self.settings.first_step_size, Range::Positive),
+        ])
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {

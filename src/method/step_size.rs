@@ -79,6 +79,7 @@ impl<T: Real> StepSize<T> {
         self.set(change.square(self.value));
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn scale(&mut self, factor: T) {
         self.set(self.value * factor);
     }
@@ -89,6 +90,7 @@ impl<T: Real> StepSize<T> {
     }
 
     /// Moves toward the larger step size that a level gave a step.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn adopt(&mut self, taken: T) {
         self.set(taken.between(self.value, T::of(MOST_GROWTH) * self.value));
     }
@@ -156,6 +158,7 @@ impl<T: Real> StepSize<T> {
 
 /// Where, in units of the last step, the parabola is least that has the model's slope at the centre
 /// and passes through the value found.
+#[cfg_attr(target_os = "none", inline(never))]
 pub fn interpolated<T: Real>(agreement: T) -> T {
     T::of(0.5) / (T::ONE - agreement).at_least(T::EPSILON)
 }

@@ -36,6 +36,7 @@ impl<T: Real> Target<T> {
     }
 
     /// Keeps the level within the given `share` of the gap.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn respect_gap(&mut self, value: T, share: T) {
         if let Some(gap) = self.gap(value) {
             self.depth = self.depth.at_most(share * gap);

@@ -26,8 +26,8 @@ type SetOf<C> = <Dynamic<C> as Layout>::Domain;
 
 impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
     /// A solver of so many `variables` with room for so many `cuts`, with the default options, over
-    /// the whole space. It allocates all that a run needs. 2·`variables` + 4 cuts are a good choice,
-    /// where memory allows.
+    /// the whole space. It allocates all that a run needs. 2·`variables` + 4 cuts are a good choice
+    /// up to about a hundred variables. Beyond that, 20 to a third of the variables do.
     ///
     /// # Errors
     /// [`Error::NoVariables`], [`Error::TooFewCuts`], [`Error::TooLarge`] and [`Error::OutOfMemory`].

@@ -131,17 +131,20 @@ impl<T: Real, M: Model<Real = T>> Reply<'_, M> {
     }
 
     /// The decrease found over the decrease promised, ρ.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn agreement(&self) -> T {
         self.gain / self.predicted.at_least(T::MIN_POSITIVE)
     }
 
     /// The proximal term's share of the promise, for the step size that was `taken`. It is small
     /// where the cuts, and not the step size, set the step's length.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn restraint(&self, taken: T) -> T {
         (self.step.norm_squared() / taken / self.predicted).at_most(T::ONE)
     }
 
     /// How much the function rises over the step, by its slope at the end.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn rise(&self) -> T {
         self.slope.dot(&self.step)
     }

@@ -276,18 +276,9 @@ impl<T: Real, N: Size> Run<T, N> {
     #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn locate(&mut self, scratch: &Scratch<T, N>) {
         self.magnitudes.travel = self.step_to(&self.origin, scratch).norm();
-        self.magnitudes.centre_norm = self.with_scaled_centre(scratch, Vector::rough_norm);
-    }
-
-    #[inline(always)]
-    fn with_scaled_centre<X>(
-        &self,
-        scratch: &Scratch<T, N>,
-        task: impl FnOnce(&Vector<T, N>) -> X,
-    ) -> X {
         let scaled =
             (!self.scaling.is_plain()).then(|| scratch.quotient(&self.centre, self.scales()));
-        task(scaled.as_deref().unwrap_or(&self.centre))
+        self.magnitudes.centre_norm = scaled.as_deref().unwrap_or(&self.centre).rough_norm();
     }
 
     /// Takes the trial point, at `step` from the centre, as the centre.
@@ -306,16 +297,15 @@ impl<T: Real, N: Size> Run<T, N> {
         self.centre.assign(&self.trial);
         (self.centre_value, self.centre_correction) = (Some(value), self.correction());
         self.locate(scratch);
-        self.magnitudes.resolve(self.terms_at_centre(slope, scratch));
+        self.magnitudes.resolve(self.terms_at_centre(slope));
     }
 
     /// The size of the centre's value, and of the linear terms that a `slope` has there.
     #[cfg_attr(target_os = "none", inline(never))]
-    pub(super) fn terms_at_centre(&self, slope: &Vector<T, N>, scratch: &Scratch<T, N>) -> T {
-        let value = self.centre_value();
-        let add_term = |sum: T, (&x, &g): (&T, &T)| sum + (x * g).abs();
-        let terms = |centre: &Vector<T, N>| centre.iter().zip(slope).fold(value.abs(), add_term);
-        self.with_scaled_centre(scratch, terms)
+    pub(super) fn terms_at_centre(&self, slope: &Vector<T, N>) -> T {
+        let entries = self.centre.iter().zip(self.scales()).zip(slope);
+        let add_term = |sum: T, ((&x, &scale), &g): ((&T, &T), &T)| sum + (x / scale * g).abs();
+        entries.fold(self.centre_value().abs(), add_term)
     }
 
     /// The most that the true value can be, where the oracle gave `value` with its correction.

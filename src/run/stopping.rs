@@ -164,6 +164,7 @@ impl<T: Real, N: Size> Run<T, N> {
         self.certificate = Some(Certificate { subgradient_norm: T::ZERO, error: gap, radius });
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn certificate(&self) -> Certificate<T> {
         self.certificate.unwrap_or(Certificate {
             subgradient_norm: T::INFINITY,

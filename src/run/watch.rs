@@ -167,7 +167,7 @@ impl<T: Real, N: Size> Run<T, N> {
     /// The oracle's terms can cancel in the centre's slope, and hide how coarsely its value is known.
     /// They show in that of a probe whose value and cut agree with the centre's to their rounding.
     fn review_resolution(&mut self, reply: &Reply<'_, impl Model<Real = T, Variables = N>>) {
-        let terms = self.terms_at_centre(&reply.slope, reply.scratch);
+        let terms = self.terms_at_centre(&reply.slope);
         let rounding = T::EPSILON * terms;
         let is_alike = reply.gain.abs() + reply.rise().abs() <= T::of(ORACLE_ROUNDINGS) * rounding;
         if is_alike && rounding > self.rounding_level() {

@@ -1,8 +1,7 @@
 //! The parameters of the doubly stabilised method.
 
-use crate::error::require;
 use crate::method::shares::NOISE;
-use crate::ranges::{is_positive, is_share, is_shrinkage, is_size};
+use crate::ranges::{Range, check_all};
 use crate::{Error, Real};
 
 /// The paper's m_ℓ.
@@ -166,15 +165,18 @@ impl<T: Real> DoublyStabilizedSettings<T> {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        require("descent", self.descent.is_none_or(is_share))?;
-        require("level", self.level.is_none_or(is_share))?;
-        require("noise", self.noise.is_none_or(is_share))?;
-        require("first_step_size", self.first_step_size.is_none_or(is_positive))?;
-        require("first_depth", self.first_depth.is_none_or(is_positive))?;
-        require("least_step_size", self.least_step_size.is_none_or(is_positive))?;
-        require("shrinkage", self.shrinkage.is_none_or(is_shrinkage))?;
         let tolerances = self.aggregate_tolerances;
-        require("aggregate_tolerances", tolerances.is_none_or(|(e, g)| is_size(e) && is_size(g)))
+        check_all(&[
+            ("descent", self.descent, Range::Share),
+            ("level", self.level, Range::Share),
+            ("noise", self.noise, Range::Share),
+            ("first_step_size", self.first_step_size, Range::Positive),
+            ("first_depth", self.first_depth, Range::Positive),
+            ("least_step_size", self.least_step_size, Range::Positive),
+            ("shrinkage", self.shrinkage, Range::Shrinkage),
+            ("aggregate_tolerances", tolerances.map(|(error, _)| error), Range::Size),
+            ("aggregate_tolerances", tolerances.map(|(_, slope)| slope), Range::Size),
+        ])
     }
 }
 

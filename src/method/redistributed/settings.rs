@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::method::shares::descent_share;
-use crate::ranges::{is_positive, is_share, is_shrinkage};
+use crate::ranges::{Range, check_all};
 use crate::{Error, Real};
 
 /// The paper's m, γ and t.
@@ -148,14 +148,16 @@ impl<T: Real> RedistributedSettings<T> {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        require("descent", self.descent.is_none_or(is_share))?;
-        require("margin", self.margin.is_none_or(is_positive))?;
-        require("step_size", self.step_size.is_none_or(is_positive))?;
-        require("shrinkage", self.shrinkage.is_none_or(is_shrinkage))?;
         let descent = descent_share(self.descent);
-        require("lift", self.lift.is_none_or(|share| share > descent && share < T::ONE))?;
-        require("growth", self.growth.is_none_or(|factor| is_positive(factor - T::ONE)))?;
-        require("most_increase", self.most_increase.is_none_or(is_positive))
+        check_all(&[
+            ("descent", self.descent, Range::Share),
+            ("margin", self.margin, Range::Positive),
+            ("step_size", self.step_size, Range::Positive),
+            ("shrinkage", self.shrinkage, Range::Shrinkage),
+            ("growth", self.growth.map(|factor| factor - T::ONE), Range::Positive),
+            ("most_increase", self.most_increase, Range::Positive),
+        ])?;
+        require("lift", self.lift.is_none_or(|share| share > descent && share < T::ONE))
     }
 }
 

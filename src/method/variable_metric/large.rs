@@ -31,7 +31,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
 
         // A direction would turn a bound into a row, and thousands of those are too dear.
         let has_directions = search.domain.sides().is_none() && search.domain.rows().is_empty();
-        let (steps, scratch) = (self.surveyed_steps as usize, reply.scratch);
+        let (steps, scratch) = (usize::from(self.surveyed_steps), reply.scratch);
         search.bundle.survey(
             &mut scratch.difference(&reply.slope, &self.centre_slope),
             is_descent.then_some(&reply.step),
@@ -61,7 +61,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         } else if is_descent {
             self.step_size.adopt(pending.step_size);
             self.balance.after_descent(&mut self.step_size, reply, restraint);
-        } else if pending.is_level_step && reply.gain + reply.rise() > T::ZERO {
+        } else if self.is_level_step() && reply.gain + reply.rise() > T::ZERO {
             if lesson.is_cut_useless() {
                 self.locality.relax();
             }

@@ -7,6 +7,7 @@ mod rules;
 
 use super::balance::Balance;
 use super::step_size::StepSize;
+use crate::active_set::is_raised;
 use crate::bundle::{Framed, LocalBundle, Metric, ORACLE_ROUNDINGS};
 use crate::domain::Set;
 use crate::layout::{Fixed, Inline, Layout};
@@ -31,15 +32,18 @@ type Bundle<L> = LocalBundle<Metric<L>>;
 
 /// The method to pick when in doubt: for convex and nonconvex functions, well or badly scaled.
 ///
-/// It is a proximal bundle method whose metric is learnt by damped BFGS updates, from answers on one
-/// smooth piece where it finds them. It treats the function as convex until two answers contradict that, and from then on
-/// trusts each cut only near where it was taken. The metric only chooses the steps: the
-/// [`Certificate`](crate::Certificate) is made of the oracle's own subgradients, from near the
-/// point, so a collapsed metric cannot end a run. It proves no lower bound.
+/// It is a proximal bundle method in a learnt metric. It treats the function as convex until two
+/// answers contradict that, and from then on trusts each cut only near where it was taken. The
+/// metric only chooses the steps: the [`Certificate`](crate::Certificate) is made of the oracle's own
+/// subgradients, from near the point, so a collapsed metric cannot end a run. It proves no lower bound.
 ///
-/// It has `N` variables and room for `B` cuts, at least 4; 2N + 4 is a good choice. It stays in a
-/// [`Domain`](crate::Domain) `D`, and its cuts may carry a [`Payload`](crate::Payload) `P`. A step costs O(N² + N·B), and as much
-/// again for each pivot.
+/// It has `N` variables and room for `B` cuts, at least 4. It stays in a [`Domain`](crate::Domain) `D`,
+/// and its cuts may carry a [`Payload`](crate::Payload) `P`.
+///
+/// Up to 128 variables the metric is a full matrix, learnt by damped BFGS updates. 2N + 4 cuts are a
+/// good choice, and a step costs O(N² + N·B), and as much again for each pivot. With more variables it
+/// is a diagonal and a few directions, 20 to 50 cuts do, and a step costs O(N·B). Only a solver of
+/// run-time size then saves the memory too.
 ///
 /// ```
 /// use nonsmooth::{Solver, VariableMetric, nalgebra::Vector2};
@@ -95,12 +99,13 @@ impl VariableMetricSettings {
 pub struct VariableMetricMethod<L: Layout> {
     settings: VariableMetricSettings,
     step_size: StepSize<L::Real>,
-    /// These two only serve a limited metric.
+    /// It only serves a limited metric.
     balance: Balance<L::Real>,
-    surveyed_steps: u32,
+    /// The steps since that last learnt.
+    surveyed_steps: u16,
     centre_slope: VectorOf<L>,
     locality: Locality<L::Real>,
-    null_steps: u32,
+    null_steps: u16,
     steps: u32,
     pending: Pending<L::Real>,
 }
@@ -109,7 +114,6 @@ pub struct VariableMetricMethod<L: Layout> {
 #[derive(Clone, Copy)]
 struct Pending<T> {
     step_size: T,
-    is_level_step: bool,
     /// The error per squared distance that the cuts were given.
     locality: T,
     /// The share of the step that was meant to be taken.
@@ -126,12 +130,7 @@ impl<T: Real, L: Layout<Real = T>> Blank for VariableMetricMethod<L> {
         locality: Locality::BLANK,
         null_steps: 0,
         steps: 0,
-        pending: Pending {
-            step_size: T::ZERO,
-            is_level_step: false,
-            locality: T::ZERO,
-            fraction: T::ZERO,
-        },
+        pending: Pending { step_size: T::ZERO, locality: T::ZERO, fraction: T::ZERO },
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
@@ -249,7 +248,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         } else {
             T::ONE
         };
-        self.pending = Pending { step_size: solved.step_size, is_level_step, locality, fraction };
+        self.pending = Pending { step_size: solved.step_size, locality, fraction };
         let fraction = fraction.at_most(search.run.cautious_share(&step));
         search.propose(&Proposal { step: &step, fraction, solved, slope: &slope }, scratch)
     }
@@ -335,6 +334,11 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         secant.slope.assign(&bundle.slope_in(&change, scratch));
     }
 
+    /// Whether the level, and not the step size, set the pending step's length.
+    fn is_level_step(&self) -> bool {
+        is_raised(self.pending.step_size, self.step_size.get())
+    }
+
     #[inline(always)]
     fn lesson(&self, reply: &Reply<'_, Bundle<L>>) -> Lesson<T> {
         let (rise, length_squared) = (reply.rise(), reply.coordinates.step.norm_squared());
@@ -361,7 +365,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         } else if is_descent {
             self.step_size.adopt(pending.step_size);
             rules.growth(&lesson)
-        } else if pending.is_level_step && error > T::ZERO {
+        } else if self.is_level_step() && error > T::ZERO {
             // The level, not the step size, set this step; only the locality can have spoilt the cut.
             if lesson.is_cut_useless() {
                 self.locality.relax();

@@ -17,7 +17,7 @@ const AFTER_USELESS_CUT: f64 = 0.1;
 
 /// If so many null steps in a row end with one that rose by this many promises, the steps are far
 /// too long, and the step size keeps the third share.
-const LONG_NULL: u32 = 8;
+const LONG_NULL: u16 = 8;
 const FAR_TOO_HIGH: f64 = 3.0;
 const AFTER_LONG_NULL: f64 = 0.2;
 
@@ -47,7 +47,7 @@ pub struct Lesson<T> {
     /// How far the new cut lifts the model at the trial point.
     pub lift: T,
     /// Null steps in a row before this one, since the step size last shrank.
-    pub null_steps: u32,
+    pub null_steps: u16,
 }
 
 impl<T: Real> Rules<T> {

@@ -1,7 +1,6 @@
 //! The parameters of the VU method.
 
-use crate::error::require;
-use crate::ranges::{is_positive, is_share, is_size};
+use crate::ranges::{Range, check_all};
 use crate::{Error, Real};
 
 /// The defaults of σ and τ, and the paper's ε⁰.
@@ -88,14 +87,13 @@ impl<T: Real> VuSettings<T> {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        require("first_step_size", self.first_step_size.is_none_or(is_positive))?;
-        require("descent", self.descent.is_none_or(is_share))?;
-        require(
-            "proximity",
-            self.proximity.is_none_or(|share| share > T::ZERO && share <= T::of(0.5)),
-        )?;
-        require("first_accuracy", is_size(self.first_accuracy))?;
-        require("tightening", self.tightening.is_none_or(is_share))
+        check_all(&[
+            ("first_step_size", self.first_step_size, Range::Positive),
+            ("descent", self.descent, Range::Share),
+            ("proximity", self.proximity.map(|share| share + share), Range::Shrinkage),
+            ("first_accuracy", Some(self.first_accuracy), Range::Size),
+            ("tightening", self.tightening, Range::Share),
+        ])
     }
 }
 

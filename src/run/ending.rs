@@ -67,7 +67,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
                 }
             } else {
                 self.test_proof(solved, slope, scratch)?;
-                self.test_estimate(purpose)?;
+                self.test_estimate(purpose, solved.outcome)?;
             }
             if is_stuck {
                 return Next::Break(self.run.dead_end());
@@ -117,11 +117,14 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     }
 
     /// Ends a run that cannot hope for a proof, once enough probes have found no descent.
-    fn test_estimate(&mut self, purpose: Purpose) -> Next {
+    fn test_estimate(&mut self, purpose: Purpose, outcome: Outcome) -> Next {
         let is_beyond_trust = self.run.is_noisy() || (!M::IS_LOCAL && self.run.is_inconsistent());
         let lacks_room = self.bundle.store().capacity() < self.run.variables() + 2;
+        // The probes can shrink the aggregate to its rounding first, and then there are no more.
+        let has_run_out =
+            outcome == Outcome::EmptyLevelSet && self.run.watch.confirmations > EXTRA_CONFIRMATIONS;
         let is_over = (is_beyond_trust && self.is_confirmed(0))
-            || (lacks_room && self.is_confirmed(EXTRA_CONFIRMATIONS));
+            || (lacks_room && (has_run_out || self.is_confirmed(EXTRA_CONFIRMATIONS)));
         if purpose == Purpose::Confirmation && is_over {
             return Next::Break(self.run.verdict(Evidence::Estimate));
         }

@@ -70,6 +70,19 @@ fn a_bundle_that_is_too_small_for_a_proof_says_so() {
     }
 }
 
+/// In these runs the merged cuts cancel to their rounding, but not in each variable as a proof needs.
+#[test]
+fn probes_that_run_out_end_a_run_with_an_estimate() {
+    for (seed, cuts) in [(7, 40), (9, 40), (13, 40), (17, 30)] {
+        let instance = Assignment::random(4, 60, seed).dual();
+        let report =
+            Method::DoublyStabilized.solve(&instance, cuts, Options::new().tolerance(1e-3));
+        assert_eq!(report.status, Status::Converged, "{report}");
+        let minimum = proved_minimum(&instance);
+        assert!(report.value - minimum <= 1e-3 * minimum.abs(), "{report}");
+    }
+}
+
 #[test]
 fn a_full_bundle_keeps_its_accuracy() {
     let options = Options::new().tolerance(1e-10);

@@ -30,6 +30,11 @@ const SETTLING_CUTS: f64 = 7.5;
 /// number of merges, so one merge changes little.
 const CUTS_PER_MERGE: f64 = 3.0;
 
+/// After so many steps without progress, a null step with ample restraint shrinks it too, by the second
+/// number. Its cut can fail to cut the step off, as when that lands on a ball, and the step would repeat.
+const IN_A_RUT: usize = 10;
+const OUT_OF_A_RUT: f64 = 0.7;
+
 /// A descent step grows the step size by at least this, and by the second number times the restraint.
 const LEAST_GROWTH: f64 = 1.1;
 const GROWTH_OF_RESTRAINT: f64 = 0.1;
@@ -109,6 +114,9 @@ impl<T: Real> Balance<T> {
         restraint: T,
     ) {
         step_size.after_null(reply);
+        if restraint > T::of(AMPLE_RESTRAINT) && search.run.idle_steps() > IN_A_RUT {
+            step_size.scale(T::of(OUT_OF_A_RUT));
+        }
         let store = search.bundle.store();
         // Each further part of a sum has an active cut that marks no kink.
         let active = store.cuts().iter().filter(|cut| cut.active).count();

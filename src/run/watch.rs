@@ -106,6 +106,11 @@ impl<T: Real, N: Size> Run<T, N> {
         self.watch.verification.is_some()
     }
 
+    /// For how many steps neither the value nor the certificate has improved.
+    pub fn idle_steps(&self) -> usize {
+        self.watch.idle_steps
+    }
+
     /// Notes what the pending step is for, what it promises, and the share of it that is taken.
     pub(super) fn expect(&mut self, purpose: Purpose, decrease: T, fraction: T) {
         (self.watch.purpose, self.retreats) = (purpose, 0);

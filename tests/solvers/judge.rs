@@ -40,6 +40,15 @@ fn a_bound_allows_for_rounding_that_the_slopes_do_not_show() {
     assert_eq!(ruling.verdict, Ok(()));
 }
 
+/// In these runs a null step's cut leaves the subproblem's solution as it is.
+#[test]
+fn a_step_that_repeats_itself_is_shortened() {
+    for seed in [1_004_548, 1_006_168] {
+        let ruling = try_convex::<f64, 5, 14>(Method::DoublyStabilized, &mut Source::seeded(seed));
+        assert!(ruling.status == Status::Converged && ruling.calls < 400, "{ruling:?}");
+    }
+}
+
 #[test]
 fn nonconvex_claims_are_true() {
     for method in [Method::VariableMetric, Method::Redistributed] {

@@ -114,8 +114,10 @@ fn begin<T: Real, const N: usize>(
     case: &dyn Case<N>,
 ) -> Option<Vector<N>> {
     audit.start(&case.start(), 1.0).expect("the start is valid");
-    let most = 1e-3 / T::MIN_POSITIVE.as_f64().sqrt();
-    audit.ask().filter(|first| case.answer(first).1.norm() < most)
+    let least = T::MIN_POSITIVE.as_f64().sqrt();
+    let is_in_range =
+        |steepness: f64| steepness == 0.0 || (least..1e-3 / least).contains(&steepness);
+    audit.ask().filter(|first| is_in_range(case.answer(first).1.norm()))
 }
 
 fn try_case<T: Real, const N: usize, const B: usize>(

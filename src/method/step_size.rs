@@ -132,10 +132,7 @@ impl<T: Real> StepSize<T> {
     /// Shrinks the step size if null steps have come in a row, and the new cut is remote: its error
     /// also exceeds the function's `variation`.
     pub fn after_null_as_printed(&mut self, reply: &Reply<'_, impl Model<Real = T>>, variation: T) {
-        self.shrink(
-            reply,
-            self.streak < -PRINTED_LONG_NULL && reply.gain + reply.rise() > variation,
-        );
+        self.shrink(reply, self.streak < -PRINTED_LONG_NULL && reply.error() > variation);
     }
 
     /// The same, but sooner, and without the variation, which mixes slopes with values.
@@ -146,7 +143,7 @@ impl<T: Real> StepSize<T> {
     fn shrink(&mut self, reply: &Reply<'_, impl Model<Real = T>>, is_due: bool) {
         let factor = if reply.fraction < T::ONE {
             reply.fraction
-        } else if is_due && reply.gain + reply.rise() > T::of(REMOTE) * reply.predicted {
+        } else if is_due && reply.error() > T::of(REMOTE) * reply.predicted {
             interpolated(reply.agreement()).at_least(T::of(1.0 / MOST_GROWTH))
         } else {
             T::ONE

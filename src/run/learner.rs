@@ -82,7 +82,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             let terms = search.active_terms(scratch);
             search.run.scaling.raise(&terms);
         }
-        let error = (reply.gain + reply.rise()).abs();
+        let error = reply.error().abs();
         let share = (T::of(REMOTE) * reply.predicted / error).at_most(T::ONE);
         self.method.learn(search, &reply);
         let has_hidden = search.run.watch.has_found_descent;

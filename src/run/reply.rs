@@ -148,4 +148,10 @@ impl<T: Real, M: Model<Real = T>> Reply<'_, M> {
     pub fn rise(&self) -> T {
         self.slope.dot(&self.step)
     }
+
+    /// How far the new cut lies below the centre's value, at the centre.
+    #[inline(always)]
+    pub fn error(&self) -> T {
+        self.gain + self.rise()
+    }
 }

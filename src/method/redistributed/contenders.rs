@@ -59,7 +59,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
         let most = self.settings.most_increase.unwrap_or(T::of(MOST_INCREASE));
         let restarts = self.is_of_2010() && -reply.gain > most;
         if restarts {
-            let least = T::of(-2.0) * (reply.gain + reply.rise()) / reply.step.norm_squared();
+            let least = T::of(-2.0) * reply.error() / reply.step.norm_squared();
             self.convexification = self.multiplicative(least);
             self.step_size.scale(T::ONE / self.growth());
             self.fixed_step_size = Some(self.step_size.get());

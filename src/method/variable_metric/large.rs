@@ -1,6 +1,7 @@
 //! The rules for many variables. A limited metric learns too slowly to set the steps' length, so the
 //! step size is kept in balance as in the methods that have none.
 
+use super::rules::AFTER_USELESS_CUT;
 use super::{Bundle, VariableMetricMethod};
 use crate::Real;
 use crate::domain::Set;
@@ -10,9 +11,6 @@ use crate::run::{Reply, Search};
 
 /// The share of the promised decrease that moves the centre.
 pub const DESCENT: f64 = 0.2;
-
-/// What the step size keeps after a cut that its distance has made useless.
-const AFTER_USELESS_CUT: f64 = 0.1;
 
 /// The metric learns once in so many steps, and one more for so many active cuts. The new
 /// factorisation then costs less than the steps between two.
@@ -61,7 +59,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         } else if is_descent {
             self.step_size.adopt(pending.step_size);
             self.balance.after_descent(&mut self.step_size, reply, restraint);
-        } else if self.is_level_step() && reply.gain + reply.rise() > T::ZERO {
+        } else if self.is_level_step() && reply.error() > T::ZERO {
             if lesson.is_cut_useless() {
                 self.locality.relax();
             }

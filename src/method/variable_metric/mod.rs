@@ -358,8 +358,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         reply: &Reply<'_, Bundle<L>>,
         is_descent: bool,
     ) {
-        let (lesson, error, pending) =
-            (self.lesson(reply), reply.gain + reply.rise(), self.pending);
+        let (lesson, error, pending) = (self.lesson(reply), reply.error(), self.pending);
         let factor = if reply.fraction < pending.fraction {
             reply.fraction / pending.fraction
         } else if is_descent {

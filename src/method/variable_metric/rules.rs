@@ -13,7 +13,7 @@ const DRIFT_RESTRAINT: f64 = 0.4;
 /// A cut that lifts the model by less than this would allow much the same step again. The step size
 /// then keeps the second share.
 const LEAST_LIFT: f64 = 0.45;
-const AFTER_USELESS_CUT: f64 = 0.1;
+pub const AFTER_USELESS_CUT: f64 = 0.1;
 
 /// If so many null steps in a row end with one that rose by this many promises, the steps are far
 /// too long, and the step size keeps the third share.

@@ -88,7 +88,7 @@ pub enum Error<E = Infallible> {
     },
     /// A solver needs at least one variable.
     NoVariables,
-    /// A solver needs room for 4 cuts, and 2 more for each further part of a sum.
+    /// A solver needs room for 4 cuts, and 2 more for each further part of a sum or for constraints.
     TooFewCuts {
         /// The room asked for.
         found: usize,
@@ -104,6 +104,24 @@ pub enum Error<E = Infallible> {
     },
     /// The oracle failed. The next `ask` takes a shorter step.
     Oracle(E),
+    /// A nonlinear constraint's value is NaN or infinite. The next `ask` takes a shorter step.
+    NonFiniteCondition {
+        /// The first such constraint.
+        index: usize,
+    },
+    /// The same for its subgradient.
+    NonFiniteConditionSubgradient {
+        /// The first such constraint.
+        index: usize,
+        /// The first such entry.
+        entry: usize,
+    },
+    /// No number lies between a nonlinear constraint's limits, or its tolerance is negative or not
+    /// finite.
+    InvalidCondition {
+        /// The first such constraint.
+        index: usize,
+    },
 }
 
 /// The vector that an [`Error::WrongLength`] is about.
@@ -117,7 +135,7 @@ pub enum Argument {
     Subgradient,
     /// The lower or the upper bounds.
     Bound,
-    /// The coefficients of a constraint.
+    /// The coefficients of a linear constraint, or the subgradient of a nonlinear one.
     Constraint,
     /// The centre of a ball.
     Centre,
@@ -127,6 +145,8 @@ pub enum Argument {
     Payload,
     /// A row or a column of a Hessian.
     Hessian,
+    /// The list of an answer's nonlinear constraints.
+    Conditions,
 }
 
 impl<E> Error<E> {
@@ -178,6 +198,11 @@ impl Error {
             Self::TooFewCuts { found, least } => Error::TooFewCuts { found, least },
             Self::TooLarge => Error::TooLarge,
             Self::OutOfMemory { bytes } => Error::OutOfMemory { bytes },
+            Self::NonFiniteCondition { index } => Error::NonFiniteCondition { index },
+            Self::NonFiniteConditionSubgradient { index, entry } => {
+                Error::NonFiniteConditionSubgradient { index, entry }
+            }
+            Self::InvalidCondition { index } => Error::InvalidCondition { index },
             Self::Oracle(never) => match never {},
         }
     }
@@ -203,6 +228,7 @@ impl fmt::Display for Argument {
             Self::Scales => "the vector of scales",
             Self::Payload => "the payload",
             Self::Hessian => "a side of the Hessian",
+            Self::Conditions => "the list of constraints",
         })
     }
 }
@@ -257,6 +283,16 @@ impl<E: fmt::Display> fmt::Display for Error<E> {
                 "the sizes need more memory than can be addressed, or over 65,534 cuts or constraints",
             ),
             Self::OutOfMemory { bytes } => write!(f, "{bytes} bytes of memory could not be had"),
+            Self::NonFiniteCondition { index } => {
+                write!(f, "the value of constraint {index} is not finite")
+            }
+            Self::NonFiniteConditionSubgradient { index, entry } => {
+                write!(f, "entry {entry} of the subgradient of constraint {index} is not finite")
+            }
+            Self::InvalidCondition { index } => write!(
+                f,
+                "constraint {index} needs a number between its limits, and a finite tolerance of at least zero"
+            ),
             Self::Oracle(error) => write!(f, "the oracle failed: {error}"),
         }
     }

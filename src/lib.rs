@@ -36,6 +36,7 @@
 //! | [`Proximal`], [`Level`] | the same, with one kind of stabilisation each |
 //! | [`Redistributed`] | nonconvex functions with noise |
 //! | [`Vu`] | maxima of smooth convex pieces, to many digits |
+//! | [`Constrained`] | any function under nonlinear constraints, which may be nonsmooth too |
 //!
 //! # Options, domains and the loop
 //!
@@ -89,6 +90,7 @@ extern crate alloc;
 mod active_set;
 mod answer;
 mod bundle;
+mod condition;
 mod differences;
 mod domain;
 #[cfg(feature = "alloc")]
@@ -116,14 +118,15 @@ mod solver;
 mod storage;
 
 pub use answer::{Feasibility, WithCuts};
+pub use condition::{Condition, ConstraintReport};
 pub use differences::{FiniteDifferences, SubgradientCheck, check_subgradient};
 pub use domain::{Ball, Bounds, Constraint, Domain, Polyhedron, Unconstrained};
 pub use error::{Argument, Error};
 pub use layout::Hessian;
 pub use method::{
-    Basis, Convexification, DoublyStabilized, DoublyStabilizedSettings, Level, LevelSettings,
-    Proximal, ProximalSettings, Redistributed, RedistributedSettings, StepRule, Subspaces,
-    VariableMetric, VariableMetricSettings, Vu, VuSettings,
+    Basis, Constrained, Convexification, DoublyStabilized, DoublyStabilizedSettings, Level,
+    LevelSettings, Proximal, ProximalSettings, Redistributed, RedistributedSettings, StepRule,
+    Subspaces, VariableMetric, VariableMetricSettings, Vu, VuSettings,
 };
 pub use minimizer::Minimizer;
 pub use nalgebra;
@@ -143,3 +146,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/decomposition.md")]
 struct DecompositionGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/constraints.md")]
+struct ConstraintsGuide;

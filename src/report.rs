@@ -4,8 +4,9 @@ use core::fmt;
 
 use nalgebra::SVector;
 
+use crate::condition::Listed;
 use crate::storage::Size;
-use crate::{Point, Real};
+use crate::{ConstraintReport, Point, Real};
 
 /// Where a run stands. [`Converged`](Self::Converged) is the only success.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +41,10 @@ pub enum Status {
     /// The options were changed, during the run, to ones that are out of range.
     /// [`Options::check`](crate::Options::check) names the one at fault.
     InvalidOptions,
+    /// The violation of the nonlinear constraints has a local minimum above zero. If they are convex,
+    /// no point is feasible. The report marks those
+    /// [in conflict](crate::ConstraintReport::is_in_conflict).
+    LocallyInfeasible,
 }
 
 /// What [`Status::Converged`] rests on.
@@ -82,6 +87,12 @@ pub struct Certificate<T> {
     pub radius: T,
 }
 
+impl<T: Real> Certificate<T> {
+    pub(crate) const fn unknown() -> Self {
+        Self { subgradient_norm: T::INFINITY, error: T::INFINITY, radius: T::ZERO }
+    }
+}
+
 /// What the stopping tests of the papers measure, at the centre.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -114,8 +125,9 @@ pub struct Steps {
 /// The state of a run. All values have the oracle's own sign, also when maximising.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Report<T, const N: usize, V = SVector<T, N>> {
-    /// The best feasible point seen, or the start if the oracle has given no value yet.
+pub struct Report<T, const N: usize, V = SVector<T, N>, C = ()> {
+    /// The best feasible point seen, or the start if the oracle has given no value yet. While no
+    /// point has met the nonlinear constraints, it is the least infeasible.
     pub x: V,
     /// The oracle's value at `x`. It is infinite if there is none yet.
     pub value: T,
@@ -143,10 +155,32 @@ pub struct Report<T, const N: usize, V = SVector<T, N>> {
     pub nonconvexity: Option<T>,
     /// The counts of steps.
     pub steps: Steps,
+    /// From [`Constrained`](crate::Constrained), a [`ConstraintReport`] for each constraint.
+    pub constraints: C,
 }
 
-impl<T, const N: usize, V> Report<T, N, V> {
-    /// Takes over everything but the points.
+impl<T, const N: usize, V, C> Report<T, N, V, C> {
+    /// The same report with other `constraints`.
+    pub(crate) fn with<D>(self, constraints: D) -> Report<T, N, V, D> {
+        Report {
+            x: self.x,
+            value: self.value,
+            centre: self.centre,
+            centre_value: self.centre_value,
+            calls: self.calls,
+            paper_test: self.paper_test,
+            status: self.status,
+            evidence: self.evidence,
+            certificate: self.certificate,
+            lower_bound: self.lower_bound,
+            upper_bound: self.upper_bound,
+            nonconvexity: self.nonconvexity,
+            steps: self.steps,
+            constraints,
+        }
+    }
+
+    /// Takes over everything but the points and the constraints.
     pub(crate) fn update(&mut self, news: Report<T, N, ()>) {
         Report {
             x: (),
@@ -162,6 +196,7 @@ impl<T, const N: usize, V> Report<T, N, V> {
             upper_bound: self.upper_bound,
             nonconvexity: self.nonconvexity,
             steps: self.steps,
+            constraints: (),
         } = news;
     }
 }
@@ -181,6 +216,7 @@ impl fmt::Display for Status {
             Self::Unbounded => "apparently unbounded",
             Self::Infeasible => "infeasible",
             Self::InvalidOptions => "options out of range",
+            Self::LocallyInfeasible => "locally infeasible",
         })
     }
 }
@@ -195,8 +231,8 @@ impl fmt::Display for Evidence {
     }
 }
 
-/// One line. The alternate form, `{:#}`, adds the point.
-impl<T: Real, const N: usize, V: Point<T, N>> fmt::Display for Report<T, N, V> {
+/// One line. The alternate form, `{:#}`, adds the point and any constraints.
+impl<T: Real, const N: usize, V: Point<T, N>, C: Listed<T>> fmt::Display for Report<T, N, V, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plural = if self.calls == 1 { "" } else { "s" };
         write!(f, "{} after {} call{plural}: f = {}", self.status, self.calls, Number(self.value))?;
@@ -215,18 +251,48 @@ impl<T: Real, const N: usize, V: Point<T, N>> fmt::Display for Report<T, N, V> {
         if let Some(excess) = self.nonconvexity {
             write!(f, "; a cut passed a known value by {excess:.1e} (nonconvex or inexact)")?;
         }
+        write_faults(f, self.constraints.listed(), self.status)?;
         if f.alternate() {
             f.write_str("\nx =")?;
             V::Size::entries::<T>(&self.x)
                 .iter()
                 .try_for_each(|&entry| write!(f, " {}", Number(entry)))?;
+            for (index, &ConstraintReport { value, multiplier, .. }) in
+                self.constraints.listed().iter().enumerate()
+            {
+                write!(
+                    f,
+                    "\nconstraint {index}: {}, multiplier {}",
+                    Number(value),
+                    Number(multiplier)
+                )?;
+            }
         }
         Ok(())
     }
 }
 
+/// Names the constraints that are in conflict, or else those that are not met.
+fn write_faults<T: Real>(
+    f: &mut fmt::Formatter<'_>,
+    constraints: &[ConstraintReport<T>],
+    status: Status,
+) -> fmt::Result {
+    let is_infeasible = status == Status::LocallyInfeasible;
+    let mut separator =
+        if is_infeasible { "; constraints in conflict:" } else { "; constraints not met:" };
+    for (index, constraint) in constraints.iter().enumerate() {
+        if constraint.is_in_conflict || !(is_infeasible || constraint.is_met()) {
+            write!(f, "{} {index}", core::mem::replace(&mut separator, ","))?;
+        }
+    }
+    Ok(())
+}
+
 #[cfg(feature = "defmt")]
-impl<T: Real + defmt::Format, const N: usize, V: Point<T, N>> defmt::Format for Report<T, N, V> {
+impl<T: Real + defmt::Format, const N: usize, V: Point<T, N>, C: Listed<T>> defmt::Format
+    for Report<T, N, V, C>
+{
     fn format(&self, f: defmt::Formatter<'_>) {
         let Self {
             x,
@@ -253,6 +319,9 @@ impl<T: Real + defmt::Format, const N: usize, V: Point<T, N>> defmt::Format for 
             upper_bound,
             nonconvexity
         );
+        for constraint in self.constraints.listed() {
+            defmt::write!(f, ", {}", constraint);
+        }
     }
 }
 

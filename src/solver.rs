@@ -8,8 +8,10 @@ use crate::domain::Outline;
 use crate::{Error, NoPayload, Options, Oracle, Point, Real, Report, Status};
 
 /// What a whole run with the oracle `O` returns.
-type Outcome<T, const N: usize, P, V, O> =
-    Result<Report<T, N, V>, Error<<<O as Oracle<T, N, V>>::Answer as Answer<T, N, P, V>>::Error>>;
+pub type Outcome<T, const N: usize, P, V, O, C = ()> = Result<
+    Report<T, N, V, C>,
+    Error<<<O as Oracle<T, N, V>>::Answer as Answer<T, N, P, V>>::Error>,
+>;
 
 pub trait Sealed<T: Real, const N: usize, V: Point<T, N>> {
     fn outline(&self) -> Outline<'_, T, V::Size>;
@@ -156,9 +158,7 @@ pub trait Solver<T: Real, const N: usize, P = (), V: Point<T, N> = SVector<T, N>
 
     /// The same, written over an earlier report. It allocates nothing at run-time sizes either.
     fn update_report(&self, report: &mut Report<T, N, V>) {
-        let news = self.report_into(&mut report.x);
-        self.centre_into(&mut report.centre);
-        report.update(news);
+        update_report(self, report);
     }
 
     /// The options in force.
@@ -280,8 +280,18 @@ pub trait Answer<T: Real, const N: usize, P = (), V: Point<T, N> = SVector<T, N>
         S: Solver<T, N, P, V> + ?Sized;
 }
 
+/// Writes all but the constraints over a `report`.
+pub fn update_report<T: Real, const N: usize, V: Point<T, N>, C>(
+    solver: &(impl Sealed<T, N, V> + ?Sized),
+    report: &mut Report<T, N, V, C>,
+) {
+    let news = solver.report_into(&mut report.x);
+    solver.centre_into(&mut report.centre);
+    report.update(news);
+}
+
 /// Asks for a point, into `x`, and tells the oracle's answer. Returns false once the run is over.
-fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
+pub fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
     solver: &mut impl Solver<T, N, P, V>,
     oracle: &mut impl Oracle<T, N, V, Answer = A>,
     x: &mut V,
@@ -294,10 +304,10 @@ fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
 }
 
 /// The report of a run that is over, or the error in the options that ended it.
-fn conclude<T: Real, const N: usize, P, V: Point<T, N>>(
+pub fn conclude<T: Real, const N: usize, P, V: Point<T, N>, C>(
     solver: &impl Solver<T, N, P, V>,
-    report: Report<T, N, V>,
-) -> Result<Report<T, N, V>, Error> {
+    report: Report<T, N, V, C>,
+) -> Result<Report<T, N, V, C>, Error> {
     if report.status == Status::InvalidOptions {
         solver.options().check()?;
     }

@@ -1,6 +1,6 @@
 //! A bundle element: an answer as the oracle gave it, and where.
 
-use crate::layout::{Blend, Layout};
+use crate::layout::{Attachment, Blend, Layout, Source, Tag};
 use crate::storage::{Blank, Supply, Vector, VectorOf};
 use crate::{Payload, Real};
 
@@ -29,12 +29,39 @@ impl<T: Real, L: Layout<Real = T>> Element<L> {
         self.offset.norm_squared() + self.scatter
     }
 
+    /// The error of its cut, from one against its own function.
+    #[inline(always)]
+    pub(super) fn with_clearance(&self, error: T) -> T {
+        self.attachment.tag().map_or(error, |tag| error + tag.clearance)
+    }
+
+    #[inline(always)]
+    pub(super) fn source(&self) -> Source {
+        self.attachment.tag().map_or(Source::Objective, |tag| tag.source)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_tag(&mut self, tag: Tag<T>) {
+        if let Some(own) = self.attachment.tag_mut() {
+            *own = tag;
+        }
+    }
+
+    /// The least curvature whose addition makes its error non-negative, but for the given noise.
+    #[inline(always)]
+    pub(super) fn concavity(&self, noise: T) -> T {
+        let excess = -self.error - self.rounding - noise;
+        let needed = (excess + excess) / self.distance_squared();
+        if needed.is_finite() { needed } else { T::ZERO }
+    }
+
     /// Becomes the constraint `normal`·d ≤ `slack`, which has no place and no value.
     pub(super) fn set_constraint(&mut self, normal: &VectorOf<L>, slack: T) {
         self.slope.assign(normal);
         self.offset.set_zero();
         (self.error, self.steepness, self.rounding) = (slack, T::ZERO, T::ZERO);
         (self.scatter, self.value) = (T::ZERO, T::ZERO);
+        self.set_tag(Tag { source: Source::Objective, clearance: T::ZERO });
     }
 }
 

@@ -9,8 +9,8 @@ use super::store::Stored;
 use crate::Real;
 use crate::active_set::{Aim, Constraints, RowId, Shape, Solved, Subproblem};
 use crate::domain::{Region, Set};
-use crate::layout::Layout;
-use crate::storage::{Blank, Capacity, Const, ScratchOf, Space, TempOf, VectorOf};
+use crate::layout::{Attachment, Layout, Source};
+use crate::storage::{Blank, Capacity, ScratchOf, Space, TempOf, VectorOf};
 
 pub type DomainOf<F> = <<F as Frame>::Layout as Layout>::Domain;
 
@@ -83,12 +83,19 @@ impl<F: Frame> Space for LocalShape<F> {
 
 impl<F: Frame> Shape for LocalShape<F> {
     type Cuts = <F::Layout as Layout>::Cuts;
-    type Parts = Const<1>;
+    type Parts = <<F::Layout as Layout>::Attachment as Attachment<F::Real>>::Models;
     type Columns = F::Columns;
 }
 
 impl<T: Real, F: Frame<Real = T>> Stored for LocalShape<F> {
     type Note = Element<F::Layout>;
+
+    const HAS_TAGS: bool = F::Layout::IS_PENALISED;
+
+    #[inline(always)]
+    fn source(element: &Self::Note) -> Source {
+        element.source()
+    }
 }
 
 /// The scaled variables themselves.

@@ -4,10 +4,11 @@ use super::combination::{Combination, Specks};
 use super::element::Element;
 use super::frame::{Euclidean, Frame, LocalShape};
 use super::model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf, rounding};
+use super::penalty::Linear;
 use super::store::{Priority, Store};
 use crate::Real;
 use crate::active_set::{Aim, Constraints, CutOf, NO_PART, NewCut, Solved};
-use crate::layout::{Attachment, Layout};
+use crate::layout::{Attachment, Layout, Source};
 use crate::linalg::Rescaling;
 use crate::real::{Limit, root_epsilon, roundings};
 use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Temp, TempOf, VectorOf};
@@ -16,7 +17,7 @@ use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Temp, TempOf, Vector
 const FRAME_ROUNDING: f64 = 0.01;
 
 /// How many times its own rounding an old value must lie below a new cut, to contradict it.
-const OLD_ROUNDINGS: f64 = 8.0;
+pub(super) const OLD_ROUNDINGS: f64 = 8.0;
 
 /// A step and a slope in a frame's coordinates.
 pub struct Framed<'a, T: Real, N: Size> {
@@ -58,9 +59,18 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         self.store.cuts().iter().zip(&self.store.notes)
     }
 
-    /// The elements of the function's cuts.
+    /// The elements of the objective's cuts.
     pub fn elements(&self) -> impl Iterator<Item = &Element<F::Layout>> {
-        self.all().filter(|(cut, _)| cut.is_objective_cut()).map(|(_, element)| element)
+        let own = self.all().filter(|(cut, element)| {
+            cut.is_objective_cut() && element.source() == Source::Objective
+        });
+        own.map(|(_, element)| element)
+    }
+
+    /// The least squared distance at which any function's cut was taken.
+    pub fn nearest(&self) -> T {
+        let cuts = self.all().filter(|(cut, _)| cut.is_objective_cut());
+        cuts.map(|(_, element)| element.distance_squared()).fold(T::INFINITY, Limit::at_most)
     }
 
     /// Those that the last solution rests on, with their weights.
@@ -115,7 +125,7 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         for (cut, element) in self.all_mut().filter(|(cut, _)| cut.is_objective_cut()) {
             cut.error = T::INFINITY;
             if cut.active || element.distance_squared() <= horizon {
-                cut.error = element.error.abs() + element.rounding;
+                cut.error = element.with_clearance(element.error.abs() + element.rounding);
                 (admitted, steepest) = (admitted + 1, cut.steepness.at_least(steepest));
             }
         }
@@ -125,11 +135,7 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
     /// The least curvature whose addition makes every error non-negative, but for the given noise.
     pub fn concavity(&self, noise: T) -> T {
         let below = self.elements().filter(|element| element.error < -noise);
-        below.fold(T::ZERO, |most, element| {
-            let excess = -element.error - element.rounding - noise;
-            let needed = (excess + excess) / element.distance_squared();
-            if needed.is_finite() { needed.at_least(most) } else { most }
-        })
+        below.fold(T::ZERO, |most, element| element.concavity(noise).at_least(most))
     }
 
     /// Keeps only the cuts that have weight, and on request the centre's.
@@ -198,7 +204,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
 
     const IS_LOCAL: bool = F::IS_LOCAL;
     const HAS_METRIC: bool = F::IS_LEARNT;
-    const TEMPORARIES: usize = 16;
+    const TEMPORARIES: usize = if F::Layout::IS_PENALISED { 24 } else { 16 };
 
     fn store(&self) -> &Store<Self::Shape> {
         &self.store
@@ -259,6 +265,11 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         }
     }
 
+    fn steepest_rise(&self, step: &VectorOf<F>) -> T {
+        let cuts = self.all().filter(|(_, element)| element.source() != Source::Objective);
+        cuts.fold(T::ZERO, |most, (_, element)| element.slope.dot(step).abs().at_least(most))
+    }
+
     fn refine(&mut self, residual: &VectorOf<F>, scratch: &ScratchOf<F>) {
         self.store.qp.refine(&self.frame.slope_in(residual, scratch), scratch);
     }
@@ -281,6 +292,19 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         scratch: &ScratchOf<F>,
     ) -> bool {
         let (rise, typical) = (piece.value - self.value, self.active_steepness());
+        // An extra cut's value may lie below the function, so it can contradict nothing.
+        let value =
+            if priority == Priority::Essential { piece.value } else { T::ONE / T::MIN_POSITIVE };
+        if F::Layout::IS_PENALISED {
+            let (source, rounding) = (Source::Objective, T::EPSILON * piece.value.abs());
+            let linear = Linear { source, value, rise, rounding, slope: piece.slope };
+            return self.add_sourced_cut(
+                &linear,
+                offset.map(|way| (way, &*framed.step)),
+                priority,
+                scratch,
+            );
+        }
         let (climb, length) =
             offset.map_or((T::ZERO, T::ZERO), |way| (piece.slope.dot(way), way.rough_norm()));
         let tilted = offset.filter(|_| self.frame.tilt() != T::ZERO).map(|way| {
@@ -300,9 +324,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         (element.steepness, element.scatter) = (piece.slope.rough_norm(), T::ZERO);
         element.error = cut.error;
         element.rounding = rounding(rise, element.steepness.at_least(typical), length);
-        // An extra cut's value may lie below the function, so it can contradict nothing.
-        element.value =
-            if priority == Priority::Essential { piece.value } else { T::ONE / T::MIN_POSITIVE };
+        element.value = value;
         element.attachment.assign(piece.payload);
         true
     }
@@ -331,6 +353,8 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
             if cut.is_feasibility_cut() {
                 cut.error = element.error;
             } else {
+                // A penalty's cuts follow their own functions, in `raise_penalty_cuts`.
+                let rise = if element.source() == Source::Objective { rise } else { T::ZERO };
                 element.error += rise;
                 element.rounding += rounding(rise, element.steepness.at_least(typical), length);
                 element.offset.add_scaled(-T::ONE, &framed.step);

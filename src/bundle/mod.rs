@@ -10,6 +10,7 @@ mod local;
 mod metric;
 mod metric_update;
 mod model;
+mod penalty;
 mod secant;
 mod store;
 mod transformed;
@@ -23,6 +24,7 @@ pub use metric::Metric;
 #[cfg(feature = "alloc")]
 pub use metric::is_dense;
 pub use model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf};
+pub use penalty::Linear;
 pub use store::Priority;
 #[cfg(feature = "alloc")]
 pub use store::least_cuts;

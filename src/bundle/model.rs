@@ -93,11 +93,20 @@ pub trait Model: Space + Blank {
         let mut sum = Combination::empty(scratch);
         self.combine(region, Specks::KEPT, &mut sum);
         let cost = sum.terms.dot(&scratch.map(&landing, nalgebra::ComplexField::abs));
-        if cost <= Self::Real::of(HARMLESS_LANDING) * solved.decrease {
+        // Where the landing breaks a constraint, it costs that one's whole weight.
+        let is_harmless = |cost| cost <= Self::Real::of(HARMLESS_LANDING) * solved.decrease;
+        if is_harmless(cost)
+            && (!Self::Layout::IS_PENALISED || is_harmless(self.steepest_rise(&landing)))
+        {
             return false;
         }
         self.add_feasibility_cut(&normal, slack, scratch);
         true
+    }
+
+    /// The most that a cut of a penalty changes over a `step`.
+    fn steepest_rise(&self, _step: &VectorOf<Self>) -> Self::Real {
+        ConstZero::ZERO
     }
 
     /// Finds a short step into the domain and the feasibility cuts. Returns whether there is one.

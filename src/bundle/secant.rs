@@ -3,6 +3,7 @@
 use super::frame::Frame;
 use super::local::{Framed, LocalBundle};
 use crate::Real;
+use crate::layout::Source;
 
 /// Each of two answers on a quadratic lies equally far above the other's cut. Two count as on one
 /// piece if those heights differ by less than this share of their sum.
@@ -27,7 +28,8 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         let (mut least, mut nearest) = (T::INFINITY, None);
         for (index, (cut, old)) in self.all().enumerate() {
             let distance = answer.slope.distance_squared(&cut.slope);
-            if distance < least && cut.is_objective_cut() && !self.store.is_newest(index) {
+            let is_objectives = cut.is_objective_cut() && old.source() == Source::Objective;
+            if distance < least && is_objectives && !self.store.is_newest(index) {
                 (least, nearest) = (distance, Some((cut, old)));
             }
         }

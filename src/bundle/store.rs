@@ -3,13 +3,16 @@
 use crate::Real;
 use crate::active_set::{Aim, CutOf, NO_PART, NewCut, RowId, Shape, Solved, Subproblem};
 use crate::domain::{Region, Set};
-use crate::layout::Blend;
+use crate::layout::{Blend, Source};
 use crate::storage::{Blank, List, ScratchOf, Size, Supply, VectorOf};
 
 /// The cuts that merge are those nearest to this age. An old one that is still active marks a kink
 /// that was hard to find, and the newest steer the next steps. Merging the oldest instead, a bundle
 /// that is a little too small needs several times the calls to finish.
 const MERGING_AGE: u8 = 8;
+
+/// The part of a local bundle that holds the cuts of nonlinear constraints.
+pub const PENALTY: u16 = 1;
 
 /// Whether a cut may merge active cuts, or push out one that the subproblem has not seen yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +31,14 @@ pub const fn least_cuts(parts: usize) -> usize {
 /// A subproblem's shape, and the note beside each cut that is averaged whenever the cuts are.
 pub trait Stored: Shape {
     type Note: Blend<Self::Real>;
+
+    /// Whether one part's cuts may belong to different functions, which their notes then name.
+    const HAS_TAGS: bool = false;
+
+    #[inline(always)]
+    fn source(_note: &Self::Note) -> Source {
+        Source::Objective
+    }
 }
 
 #[derive(Clone)]
@@ -49,7 +60,7 @@ impl<S: Stored> Blank for Store<S> {
             assert!(parts >= 1, "the function must have at least one part");
             assert!(
                 cuts >= least_cuts(parts),
-                "the bundle is too small: B must be at least 4, and 2 more for each further part"
+                "the bundle is too small: B must be at least 4, and 2 more for each further part or for constraints"
             );
         }
         Self {
@@ -201,7 +212,11 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
                 && old.error >= cut.error
                 && old.slope == *cut.slope
         };
-        let known = if self.parts() > 1 { self.cuts().iter().position(repeats) } else { None };
+        let known = if self.parts() > 1 && !S::HAS_TAGS {
+            self.cuts().iter().position(repeats)
+        } else {
+            None
+        };
         let index = match known {
             Some(index) => {
                 self.qp.cuts_mut().get_mut(index)?.error = cut.error;
@@ -209,19 +224,28 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
             }
             None => {
                 let index = self.free_slot(priority, scratch)?;
-                if priority == Priority::Essential && cut.part != NO_PART {
+                if priority == Priority::Essential
+                    && cut.part != NO_PART
+                    && !(S::HAS_TAGS && cut.part == PENALTY)
+                {
                     self.newest = Some(index as u16);
                 }
                 self.qp.put(index, cut);
                 index
             }
         };
+        self.renew(index)
+    }
+
+    /// Makes a cut that has come again as young as a new one, and returns its note.
+    #[inline(always)]
+    pub(super) fn renew(&mut self, index: usize) -> Option<&mut S::Note> {
         *self.ages.get_mut(index)? = 0;
         self.notes.get_mut(index)
     }
 
     /// Counts one step toward every cut's age.
-    fn age(&mut self) {
+    pub(super) fn age(&mut self) {
         self.ages.iter_mut().for_each(|age| *age = age.saturating_add(1));
     }
 
@@ -238,6 +262,13 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         }
         idle.or_else(|| self.make_room(scratch))
             .or_else(|| self.highest(|_, cut, _| (!cut.active).then_some(cut.error)))
+            .or_else(|| self.lightest_of_penalty())
+    }
+
+    /// Cuts of different constraints cannot merge, so in too small a bundle one must go.
+    fn lightest_of_penalty(&self) -> Option<usize> {
+        let lightness = |_, cut: &CutOf<S>, _| (cut.part == PENALTY).then_some(-cut.weight);
+        S::HAS_TAGS.then(|| self.highest(lightness)).flatten()
     }
 
     /// The index with the highest score, of those that have one.
@@ -261,10 +292,12 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     #[cfg_attr(target_os = "none", inline(never))]
     fn make_room(&mut self, scratch: &ScratchOf<S>) -> Option<usize> {
         let cuts = self.cuts();
+        let source = |index: usize| self.notes.get(index).filter(|_| S::HAS_TAGS).map(S::source);
+        let is_sibling = |(index, part): (usize, u16), other: usize, cut: &CutOf<S>| {
+            cut.active && cut.part == part && other != index && source(other) == source(index)
+        };
         let has_sibling = |index: usize, part: u16| {
-            cuts.iter()
-                .enumerate()
-                .any(|(other, cut)| other != index && cut.active && cut.part == part)
+            cuts.iter().enumerate().any(|(other, cut)| is_sibling((index, part), other, cut))
         };
         let aim = if self.compresses { u8::MAX } else { MERGING_AGE };
         let nearness = |age: u8| u8::MAX - age.abs_diff(aim);
@@ -273,7 +306,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         })?;
         let part = cuts.get(kept)?.part;
         let freed = self.highest(|index, cut, age| {
-            (cut.active && cut.part == part && index != kept).then_some(nearness(age))
+            is_sibling((kept, part), index, cut).then_some(nearness(age))
         })?;
         self.merges = self.merges.saturating_add(1);
         if self.compresses {

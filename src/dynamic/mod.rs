@@ -32,6 +32,8 @@
 
 mod answer;
 
+use alloc::vec::Vec;
+
 use nalgebra::DVector;
 
 pub use crate::differences::dynamic::{FiniteDifferences, check_subgradient};
@@ -40,13 +42,14 @@ pub use crate::point::ANY_SIZE;
 pub use crate::scales::dynamic::Scales;
 pub use answer::Feasibility;
 
-use crate::layout::Dynamic;
+use crate::layout::{Dynamic, Subject};
+use crate::method::ConstrainedFamily;
 use crate::method::families::{
     DoublyStabilizedFamily, LevelFamily, ProximalFamily, RedistributedFamily, VariableMetricFamily,
     VuFamily,
 };
 use crate::storage::{Const, Dyn};
-use crate::{Minimizer, Unconstrained};
+use crate::{Condition, Minimizer, Unconstrained};
 
 /// [`nonsmooth::Report`](crate::Report), whose point is a `DVector`.
 pub type Report<T> = crate::Report<T, ANY_SIZE, DVector<T>>;
@@ -81,3 +84,9 @@ pub type Redistributed<T, D = Unconstrained> =
 
 /// [`nonsmooth::Vu`](crate::Vu) at run-time sizes. `H` is `()` or `DMatrix<T>`.
 pub type Vu<T, D = Unconstrained, H = ()> = Minimizer<VuFamily, Dynamic<(T, D, H, Whole)>>;
+
+/// [`nonsmooth::Constrained`](crate::Constrained) at run-time sizes.
+/// [`with_constraints`](Minimizer::with_constraints) sets their number, and an answer gives them in a
+/// `Vec`.
+pub type Constrained<T, D = Unconstrained> =
+    Minimizer<ConstrainedFamily, Dynamic<(T, D, Subject<Vec<Condition<T, DVector<T>>>>, Whole)>>;

@@ -2,7 +2,8 @@
 
 use nalgebra::SMatrix;
 
-use crate::storage::{Blank, Counts};
+use super::conditions::{Given, Tag};
+use crate::storage::{Blank, Const, Counts, Size};
 use crate::{Error, Payload, Real};
 
 /// Data that is averaged when cuts are merged.
@@ -14,6 +15,10 @@ pub trait Blend<T>: Blank {
 /// A cut's slot for what the oracle gave with it.
 pub trait Attachment<T>: Blend<T> {
     type Payload;
+    /// How many functions a local bundle models: the objective, and perhaps a penalty.
+    type Models: Size;
+    /// How many nonlinear constraints the payload gives.
+    type Constraints: Size;
     /// Whether the user will ask for its mean at the end.
     const IS_RECOVERED: bool = false;
     const IS_HESSIAN: bool = false;
@@ -29,6 +34,24 @@ pub trait Attachment<T>: Blend<T> {
     /// A Hessian's entries, row after row.
     fn hessian(&self) -> &[T] {
         &[]
+    }
+
+    fn conditions<'a>(_payload: &'a Self::Payload) -> impl Iterator<Item = Given<'a, T>> + Clone
+    where
+        T: 'a,
+    {
+        core::iter::empty()
+    }
+
+    /// Only a bundle with a penalty has tags.
+    #[inline(always)]
+    fn tag(&self) -> Option<&Tag<T>> {
+        None
+    }
+
+    #[inline(always)]
+    fn tag_mut(&mut self) -> Option<&mut Tag<T>> {
+        None
     }
 }
 
@@ -80,6 +103,8 @@ impl<T: Real, P: Payload<T>> Blend<T> for Held<T, P> {
 
 impl<T: Real, P: Payload<T>> Attachment<T> for Held<T, P> {
     type Payload = P;
+    type Models = Const<1>;
+    type Constraints = Const<0>;
     const IS_RECOVERED: bool = size_of::<P>() > 0;
 
     fn is_valid(payload: &P) -> bool {
@@ -148,6 +173,8 @@ impl<T: Real, H: Payload<T>> Blend<T> for HeldHessian<T, H> {
 
 impl<T: Real, H: Payload<T> + Rows<T>> Attachment<T> for HeldHessian<T, H> {
     type Payload = H;
+    type Models = Const<1>;
+    type Constraints = Const<0>;
     const IS_HESSIAN: bool = size_of::<H>() > 0;
 
     fn is_valid(payload: &H) -> bool {

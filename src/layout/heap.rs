@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::attachment::{Attachment, Blend, Carried, Held, Recoverable};
 use crate::error::{Argument, check_length};
 use crate::linalg::first_non_finite;
-use crate::storage::{Blank, Counts, Dyn, Supply, Vector};
+use crate::storage::{Blank, Const, Counts, Dyn, Supply, Vector};
 use crate::{Error, Payload, Real};
 
 impl<T: Real> Carried<T> for () {
@@ -57,6 +57,8 @@ impl<T: Real, P: Clone + Send> Blend<T> for Entries<T, P> {
 
 impl<T: Real> Attachment<T> for Entries<T, DVector<T>> {
     type Payload = DVector<T>;
+    type Models = Const<1>;
+    type Constraints = Const<0>;
     const IS_RECOVERED: bool = true;
 
     fn check_size(payload: &DVector<T>, counts: &Counts) -> Result<(), Error> {
@@ -90,6 +92,8 @@ impl<T: Real> Recoverable<T> for Entries<T, DVector<T>> {
 
 impl<T: Real> Attachment<T> for Entries<T, DMatrix<T>> {
     type Payload = DMatrix<T>;
+    type Models = Const<1>;
+    type Constraints = Const<0>;
     const IS_HESSIAN: bool = true;
 
     fn check_size(payload: &DMatrix<T>, counts: &Counts) -> Result<(), Error> {

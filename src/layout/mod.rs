@@ -1,12 +1,14 @@
 //! Everything that a solver's type says apart from its method, as one type parameter.
 
 mod attachment;
+mod conditions;
 #[cfg(feature = "alloc")]
 mod heap;
 
 use core::marker::PhantomData;
 
 pub use attachment::{Attachment, Blend, Carried, Curved, Hessian, Inline, Recoverable};
+pub use conditions::{Given, Side, Source, Subject, Tag};
 
 use crate::Real;
 use crate::domain::{Describe, Set};
@@ -21,8 +23,14 @@ pub trait Layout: Space + Clone + Send {
     type Domain: Set<Real = Self::Real, Variables = Self::Variables> + Blank;
     /// What each cut carries.
     type Attachment: Attachment<Self::Real>;
+
+    /// Whether its answers have nonlinear constraints, which add a penalty to the objective.
+    const IS_PENALISED: bool =
+        matches!(<Self::Attachment as Attachment<Self::Real>>::Models::FIXED, Some(2));
 }
 
+pub type ConstraintsOf<L> =
+    <<L as Layout>::Attachment as Attachment<<L as Space>::Real>>::Constraints;
 pub type PointOf<L> = <<L as Space>::Variables as Size>::Point<<L as Space>::Real>;
 pub type PayloadOf<L> = <<L as Layout>::Attachment as Attachment<<L as Space>::Real>>::Payload;
 

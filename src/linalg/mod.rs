@@ -15,3 +15,4 @@ pub use kernels::{add_scaled, dot};
 pub use kernels::{are_ones, first_non_finite};
 pub use matrix::{mean_square, set_diagonal, times, transposed_times};
 pub use rescaling::Rescaling;
+pub use sweep::sum;

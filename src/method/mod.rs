@@ -2,6 +2,7 @@
 
 mod balance;
 mod comparison;
+mod constrained;
 mod doubly_stabilized;
 mod level;
 mod proximal;
@@ -12,6 +13,7 @@ mod target;
 mod variable_metric;
 mod vu;
 
+pub use constrained::{Constrained, ConstrainedFamily};
 pub use doubly_stabilized::{DoublyStabilized, DoublyStabilizedSettings};
 pub use level::{Level, LevelSettings};
 pub use proximal::{Proximal, ProximalSettings, StepRule};

@@ -59,8 +59,8 @@ where
     }
 
     fn report_into(&self, x: &mut PointOf<L>) -> Report<L::Real, N, ()> {
-        L::Variables::overwrite(x, &self.run().best);
-        self.run().report((), ())
+        L::Variables::overwrite(x, self.driver.best());
+        self.driver.report((), ())
     }
 
     fn centre_into(&self, centre: &mut PointOf<L>) {
@@ -152,8 +152,8 @@ where
     }
 
     fn report(&self) -> Report<L::Real, N, PointOf<L>> {
-        let run = self.run();
-        run.report(L::Variables::point(&run.best), L::Variables::point(&run.centre))
+        let (best, centre) = (self.driver.best(), &self.run().centre);
+        self.driver.report(L::Variables::point(best), L::Variables::point(centre))
     }
 
     fn options(&self) -> Options<L::Real> {

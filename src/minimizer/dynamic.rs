@@ -10,6 +10,7 @@ use crate::domain::dynamic::Domain;
 use crate::domain::{Describe, Set};
 use crate::error::require;
 use crate::layout::{Carried, Contents, Dynamic, Layout};
+use crate::method::ConstrainedFamily;
 use crate::run::{Family, Method};
 use crate::scales::dynamic::Scales;
 use crate::storage::{Blank, Capacity, Counts, Dyn, Size, Stock};
@@ -147,8 +148,9 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         if variables == 0 {
             return Err(Error::NoVariables);
         }
-        if cuts < least_cuts(parts) {
-            return Err(Error::TooFewCuts { found: cuts, least: least_cuts(parts) });
+        let least = least_cuts(parts.saturating_add(Dynamic::<C>::IS_PENALISED.into()));
+        if cuts < least {
+            return Err(Error::TooFewCuts { found: cuts, least });
         }
         domain.check_variables(variables)?;
 
@@ -167,5 +169,19 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         };
         let temporaries = ModelOf::<F, C>::TEMPORARIES + for_domain;
         Ok(Counts { columns: variables.min(cuts + all_rows), has_bounds, temporaries, ..counts })
+    }
+}
+
+impl<C: Contents<Dyn>> Minimizer<ConstrainedFamily, Dynamic<C>> {
+    /// A new solver for so many nonlinear `constraints`, with the same options, settings and domain.
+    /// Until this is called it has none.
+    ///
+    /// # Errors
+    /// Only those of memory.
+    pub fn with_constraints(
+        self,
+        constraints: usize,
+    ) -> Changed<ConstrainedFamily, C, C::Domain, C::Payload, C::Parts> {
+        self.reshape(|counts| counts.constraints = constraints)
     }
 }

@@ -1,5 +1,6 @@
 //! The public face of every method, written once.
 
+mod constrained;
 mod conversation;
 #[cfg(feature = "alloc")]
 mod dynamic;
@@ -127,7 +128,7 @@ impl<F: Family, L: Layout> fmt::Debug for Minimizer<F, L> {
         f.debug_struct(F::NAME)
             .field("options", &self.run().options)
             .field("settings", &self.method().settings())
-            .field("report", &self.run().report::<0, _>(&self.run().best, &self.run().centre))
+            .field("report", &self.driver.report::<0, _>(self.driver.best(), &self.run().centre))
             .finish_non_exhaustive()
     }
 }

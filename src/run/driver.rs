@@ -3,13 +3,13 @@
 use super::magnitudes::Magnitudes;
 use super::reply::Unusable;
 use super::state::Phase;
-use super::{Method, Next, Part, Parts, Search};
+use super::{Found, Method, Next, Part, Parts, Search};
 use crate::bundle::{Model, Priority};
 use crate::domain::{GivenRow, HalfSpace};
 use crate::linalg::first_non_finite;
 use crate::real::Limit;
-use crate::storage::{Blank, ScratchOf, Size, Supply, Vector, VectorOf};
-use crate::{Error, Real, Status};
+use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Vector, VectorOf};
+use crate::{Certificate, Error, Real, Report, Status};
 
 pub(super) type LayoutOf<M> = <<M as Method>::Model as Model>::Layout;
 
@@ -57,6 +57,10 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         run.options.check()?;
         if run.status == Status::NotStarted {
             return Err(Error::NotStarted);
+        }
+        if let Some(found) = self.method.found().filter(|_| run.has_value()) {
+            run.best.assign(found.point);
+            run.best_value = Some(found.value);
         }
         run.scaling.reset(true);
         run.magnitudes.keep_for_warm_start(run.best_value);
@@ -128,7 +132,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             checked = self.add_up(parts, &mut slope, scratch);
         }
         let run = &self.search.run;
-        match checked {
+        match self.method.penalise(run, checked, parts.first.payload, &mut slope, scratch) {
             Ok(value) if run.centre_value.is_some() => {
                 self.take_step(parts, value, &slope, scratch)
             }
@@ -139,13 +143,43 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             Ok(value) => self.take_first(parts, value, &slope, scratch),
             Err(unusable) => return self.refuse(unusable, parts, scratch),
         }
-        let run = &mut self.search.run;
-        if run.options.target.is_some_and(|target| run.best_value() <= run.sign() * target) {
-            run.finish(Status::TargetReached);
-        } else if run.magnitudes.has_escaped(&run.centre, &run.origin) {
-            run.finish(Status::Unbounded);
+        let Self { search, method } = self;
+        let run = &search.run;
+        if run.options.target.is_some_and(|target| run.best_value() <= run.sign() * target)
+            && method.accepts(search, Status::TargetReached)
+        {
+            search.run.finish(Status::TargetReached);
+        } else if search.run.magnitudes.has_escaped(&search.run.centre, &search.run.origin)
+            && method.accepts(search, Status::Unbounded)
+        {
+            search.run.finish(Status::Unbounded);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn found(&self) -> Option<Found<'_, T, <M::Model as Space>::Variables>> {
+        self.method.found().filter(|_| self.search.run.has_value())
+    }
+
+    /// The point to report.
+    #[inline(always)]
+    pub fn best(&self) -> &VectorOf<M::Model> {
+        self.found().map_or(&self.search.run.best, |found| found.point)
+    }
+
+    /// Where the run stands, with `x` for the best point, and its `centre`.
+    #[inline(always)]
+    pub fn report<const N: usize, V>(&self, x: V, centre: V) -> Report<T, N, V> {
+        let run = &self.search.run;
+        let Some(found) = self.found() else { return run.report(x, centre) };
+        let mut report = run.report(x, centre);
+        (report.value, report.centre_value) =
+            (run.sign() * found.value, run.sign() * found.centre_value);
+        if !(found.is_certified && *found.point == run.best) {
+            report.certificate = Certificate::unknown();
+        }
+        report
     }
 
     #[inline(never)]
@@ -246,6 +280,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let (offset, mut slope) = (run.step_to(&scratch.copy(point), scratch), scratch.any());
         if cut.check(run.sign(), &run.scaling, &mut slope, scratch).is_err()
             || !offset.norm_squared().is_finite()
+            || !cut.has_finite_conditions()
         {
             return Err(Error::NonFiniteCut);
         }
@@ -257,6 +292,10 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let coordinates = bundle.coordinates(&offset, piece.slope, scratch);
         let is_stored =
             bundle.add_cut(Some(&offset), &coordinates, &piece, Priority::Extra, scratch);
+        if run.has_value() {
+            drop((coordinates, slope));
+            self.method.take_extra_cuts(&mut self.search, cut.payload, &offset, scratch);
+        }
         is_stored.then_some(()).ok_or(Error::BundleFull)
     }
 }

@@ -7,6 +7,7 @@ use super::watch::{Purpose, Watch};
 use super::{Driver, Method, Parts, Reply};
 use crate::bundle::Model;
 use crate::domain::Set;
+use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Space, VectorOf};
@@ -78,7 +79,11 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
 
         // A variable that the function hardly feels may still matter through a constraint.
         let has_rows = !search.domain.rows().is_empty();
-        if run.has_feasibility_cuts || has_rows || search.domain.sphere().is_some() {
+        if run.has_feasibility_cuts
+            || has_rows
+            || LayoutOf::<M>::IS_PENALISED
+            || search.domain.sphere().is_some()
+        {
             let terms = search.active_terms(scratch);
             search.run.scaling.raise(&terms);
         }

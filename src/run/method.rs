@@ -4,14 +4,27 @@ use core::fmt::Debug;
 
 use num_traits::ConstZero;
 
-use super::{Limits, Next, Reply, Search};
+use super::driver::LayoutOf;
+use super::{Limits, Next, Reply, Run, Search, Unusable};
 use crate::bundle::Model;
-use crate::layout::Layout;
+use crate::layout::{Layout, PayloadOf};
 use crate::linalg::Rescaling;
-use crate::storage::{Blank, ScratchOf, Space};
-use crate::{Error, Real};
+use crate::storage::{Blank, ScratchOf, Size, Space, Vector, VectorOf};
+use crate::{Error, Real, Status};
 
 type RealOf<M> = <<M as Method>::Model as Space>::Real;
+
+type VariablesOf<M> = <<M as Method>::Model as Space>::Variables;
+
+/// What a method with a penalty reports. The run's own best point may be infeasible, and its values
+/// include the penalty.
+pub struct Found<'a, T: Real, N: Size> {
+    pub point: &'a Vector<T, N>,
+    pub value: T,
+    pub centre_value: T,
+    /// Whether the run's certificate is one of the objective.
+    pub is_certified: bool,
+}
 
 /// What sets one method apart from the others: its settings, its state and its rules.
 pub trait Method: Blank {
@@ -36,6 +49,43 @@ pub trait Method: Blank {
     /// Whether its settings let the run learn scales.
     fn allows_scaling(&self) -> bool {
         true
+    }
+
+    /// Checks the constraints in an answer's payload, and adds their penalty to the objective's value
+    /// and `slope`, which are in the user's units.
+    #[inline(always)]
+    fn penalise(
+        &mut self,
+        _run: &Run<RealOf<Self>, VariablesOf<Self>>,
+        value: Result<RealOf<Self>, Unusable>,
+        _payload: &PayloadOf<LayoutOf<Self>>,
+        _slope: &mut VectorOf<Self::Model>,
+        _scratch: &ScratchOf<Self::Model>,
+    ) -> Result<RealOf<Self>, Unusable> {
+        value
+    }
+
+    /// Stores the constraints' cuts that came with an extra one, from the end of a `step`.
+    #[inline(always)]
+    fn take_extra_cuts(
+        &mut self,
+        _search: &mut Search<Self::Model>,
+        _payload: &PayloadOf<LayoutOf<Self>>,
+        _step: &VectorOf<Self::Model>,
+        _scratch: &ScratchOf<Self::Model>,
+    ) {
+    }
+
+    /// Whether a `status` that the run's values have reached holds of the objective too.
+    #[inline(always)]
+    fn accepts(&mut self, _search: &mut Search<Self::Model>, _status: Status) -> bool {
+        true
+    }
+
+    /// What to report in place of the run's best point, once there is a value.
+    #[inline(always)]
+    fn found(&self) -> Option<Found<'_, RealOf<Self>, VariablesOf<Self>>> {
+        None
     }
 
     /// Sets the method up from a run's first answer, before its cut is stored. It must keep nothing

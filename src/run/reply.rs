@@ -1,15 +1,21 @@
 //! The one gate that every answer of the oracle passes.
 
 use super::scaling::Scaling;
+use super::{Run, Search};
 use crate::bundle::{Model, Piece};
-use crate::layout::{Attachment, Layout, PayloadOf, PointOf};
-use crate::linalg::first_non_finite;
+use crate::layout::{Attachment, Given, Layout, PayloadOf, PointOf};
+use crate::linalg::{first_non_finite, sum};
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Size, TempOf, VectorOf};
 use crate::{Error, Real};
 
 /// A value or a squared slope must stay finite times this, for their sums and differences.
 const HEADROOM: f64 = 1024.0;
+
+#[inline(always)]
+pub fn has_headroom<T: Real>(size: T) -> bool {
+    (T::of(HEADROOM) * size).is_finite()
+}
 
 /// One part of an answer, as the caller gave it.
 pub struct Part<'a, L: Layout> {
@@ -48,8 +54,7 @@ impl<'a, T: Real, L: Layout<Real = T>> Part<'a, L> {
         subgradient: &mut VectorOf<L>,
         scratch: &ScratchOf<L>,
     ) -> Result<(), Unusable> {
-        let (value, has_headroom) =
-            (sign * self.value, |size: T| (T::of(HEADROOM) * size).is_finite());
+        let value = sign * self.value;
         subgradient.assign(self.entries());
         if value.partial_cmp(&value).is_none() {
             Err(Unusable::Bad(Error::NanValue))
@@ -68,6 +73,15 @@ impl<'a, T: Real, L: Layout<Real = T>> Part<'a, L> {
         } else {
             Ok(())
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_finite_conditions(&self) -> bool {
+        L::Attachment::conditions(self.payload).all(|given| {
+            has_headroom(
+                given.value.abs() + sum(given.subgradient, given.subgradient, |a, b| a * b),
+            )
+        })
     }
 
     /// The part as the bundle sees it. It writes the `slope`.
@@ -124,7 +138,42 @@ pub struct Reply<'a, M: Model> {
     pub is_verifying: bool,
 }
 
-impl<T: Real, M: Model<Real = T>> Reply<'_, M> {
+impl<'a, T: Real, M: Model<Real = T>> Reply<'a, M> {
+    /// The value without any penalty.
+    pub fn objective(&self, run: &Run<T, M::Variables>) -> T {
+        run.sign() * self.parts.first.value
+    }
+
+    #[inline(always)]
+    pub(super) fn is_penalised(&self, run: &Run<T, M::Variables>) -> bool {
+        M::Layout::IS_PENALISED && self.value != self.objective(run)
+    }
+
+    /// The objective's slope, in the user's units.
+    pub fn write_objective_slope(&self, run: &Run<T, M::Variables>, slope: &mut VectorOf<M>) {
+        slope.assign(self.parts.first.entries());
+        slope.scale(run.sign());
+    }
+
+    /// The same answer with the objective's own value and slope.
+    #[inline(never)]
+    pub fn without_penalty(&self, Search { run, bundle, .. }: &Search<M>) -> Self {
+        let (step, mut slope) = (self.scratch.copy(&self.step), self.scratch.any());
+        let value = self.parts.first.piece(0, run.sign(), &run.scaling, &mut slope).value;
+        Self {
+            value,
+            coordinates: bundle.coordinates(&step, &slope, self.scratch),
+            slope,
+            step,
+            ..*self
+        }
+    }
+
+    /// The nonlinear constraints, in the user's units.
+    pub fn conditions(&self) -> impl Iterator<Item = Given<'a, T>> + Clone + use<'a, T, M> {
+        <M::Layout as Layout>::Attachment::conditions(self.parts.first.payload)
+    }
+
     /// Whether it moves the centre, for a method that asks for this `share` of the promise.
     pub fn is_descent(&self, share: T) -> bool {
         self.agreement() >= share || self.is_compelling

@@ -61,8 +61,9 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         (bundle, Region { domain, centre: &run.centre, scales: run.scales(), scratch })
     }
 
+    /// How many parts an answer has. A penalty is none of them.
     pub fn parts(&self) -> usize {
-        self.bundle.store().parts()
+        if M::Layout::IS_PENALISED { 1 } else { self.bundle.store().parts() }
     }
 
     /// Whether the bundle has been too small to hold the active cuts.

@@ -172,6 +172,10 @@ impl<T: Real, N: Size> Run<T, N> {
         self.best_value.unwrap_or(T::INFINITY)
     }
 
+    pub fn origin(&self) -> &Vector<T, N> {
+        &self.origin
+    }
+
     pub fn scales(&self) -> &Vector<T, N> {
         self.scaling.factors()
     }
@@ -311,6 +315,32 @@ impl<T: Real, N: Size> Run<T, N> {
     /// The most that the true value can be, where the oracle gave `value` with its correction.
     pub(super) fn at_worst(&self, value: T) -> T {
         value + (self.invited_error - self.correction())
+    }
+
+    /// Follows a change of the function itself, which now has this `value` at the centre. No other
+    /// value is known, so the centre is the best point.
+    pub fn revalue(&mut self, value: T) {
+        self.watch.shift(value - self.best_value());
+        self.correct(value);
+    }
+
+    /// The same where the function is as it was, but the run was told too low a value.
+    pub fn correct(&mut self, value: T) {
+        self.best.assign(&self.centre);
+        (self.centre_value, self.best_value, self.certificate) = (Some(value), Some(value), None);
+    }
+
+    /// Takes a `point` as the best one, if its `value` is below the centre's.
+    pub fn prefer(&mut self, point: &Vector<T, N>, value: T) {
+        if value < self.centre_value() {
+            self.best.assign(point);
+            (self.best_value, self.certificate) = (Some(value), None);
+        }
+    }
+
+    /// Forgets how near its end the run was, once it has another function to minimise.
+    pub fn start_afresh(&mut self) {
+        (self.watch, self.evidence, self.second_chances) = (Watch::NEW, None, 0);
     }
 
     /// Takes the trial point as the best one.

@@ -166,11 +166,7 @@ impl<T: Real, N: Size> Run<T, N> {
 
     #[cfg_attr(target_os = "none", inline(never))]
     fn certificate(&self) -> Certificate<T> {
-        self.certificate.unwrap_or(Certificate {
-            subgradient_norm: T::INFINITY,
-            error: T::INFINITY,
-            radius: T::ZERO,
-        })
+        self.certificate.unwrap_or(Certificate::unknown())
     }
 
     /// Where the run stands, with `x` for the best point, and its `centre`.
@@ -191,6 +187,7 @@ impl<T: Real, N: Size> Run<T, N> {
             upper_bound: bound.filter(|_| self.maximizing),
             nonconvexity: self.is_inconsistent().then_some(self.excess),
             steps: self.steps,
+            constraints: (),
         }
     }
 
@@ -221,6 +218,11 @@ impl<T: Real, N: Size> Run<T, N> {
         } else {
             self.dead_end()
         }
+    }
+
+    /// Whether the certificate has met the goal, at a value above this one.
+    pub fn is_certified_above(&self, value: T) -> bool {
+        self.evidence.is_some() && self.best_value() > value
     }
 
     /// The status of a run that cannot go on.

@@ -22,8 +22,7 @@ impl<T: Real, F: Frame<Real = T>> Search<LocalBundle<F>> {
     pub fn solve_nearby(&mut self, scratch: &ScratchOf<F>) -> Option<Solved<T>> {
         let mut horizon = self.run.watch.verification?.horizon;
         if horizon < T::ZERO {
-            let distances = self.bundle.elements().map(|element| element.distance_squared());
-            horizon = distances.fold(T::INFINITY, Limit::at_most);
+            horizon = self.bundle.nearest();
             self.bundle.store_mut().restart();
         }
         let (level, mut before, mut solved) = (self.run.least_decrease(), 0, None);

@@ -93,6 +93,12 @@ impl<T: Real> Watch<T> {
         idle_steps: 0,
     };
 
+    /// Follows a `change` of the best value that is no progress.
+    pub fn shift(&mut self, change: T) {
+        self.marks.iter_mut().for_each(|(value, _)| *value += change);
+        self.verification.iter_mut().for_each(|verification| verification.value += change);
+    }
+
     pub fn rescale<N: Size>(&mut self, change: &Rescaling<'_, T, N>) {
         self.reach = change.length(self.reach);
         if let Some(Verification { horizon, .. }) = &mut self.verification {
@@ -172,6 +178,10 @@ impl<T: Real, N: Size> Run<T, N> {
     /// The oracle's terms can cancel in the centre's slope, and hide how coarsely its value is known.
     /// They show in that of a probe whose value and cut agree with the centre's to their rounding.
     fn review_resolution(&mut self, reply: &Reply<'_, impl Model<Real = T, Variables = N>>) {
+        // A penalty's slope is as steep as its weight, which says nothing of the rounding.
+        if reply.is_penalised(self) {
+            return;
+        }
         let terms = self.terms_at_centre(&reply.slope);
         let rounding = T::EPSILON * terms;
         let is_alike = reply.gain.abs() + reply.rise().abs() <= T::of(ORACLE_ROUNDINGS) * rounding;

@@ -50,6 +50,8 @@ pub struct Counts {
     pub variables: usize,
     pub cuts: usize,
     pub parts: usize,
+    /// The nonlinear ones.
+    pub constraints: usize,
     /// The most constraints that can be active in the subproblem's factorisation.
     pub columns: usize,
     pub has_bounds: bool,
@@ -67,6 +69,7 @@ impl Counts {
         variables: 0,
         cuts: 0,
         parts: 0,
+        constraints: 0,
         columns: 0,
         has_bounds: false,
         payload: 0,

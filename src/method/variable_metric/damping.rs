@@ -31,6 +31,16 @@ impl<T: Real> Damping<T> {
         }
     }
 
+    /// For one on a Lagrangian whose functions are all smooth along it, as in SQP.
+    pub fn on_lagrangian() -> Self {
+        Self {
+            beliefs: (T::ONE, T::ONE),
+            curvatures: (T::of(0.2), T::of(20.0)),
+            most_turn: T::of(3.0),
+            least_change: T::ZERO,
+        }
+    }
+
     /// For one from the centre, on which a kink looks like unbounded curvature. A nonconvex function's
     /// secants mislead, so its metric learns slowly.
     pub fn from_centre(is_nonconvex: bool) -> Self {

@@ -1,7 +1,7 @@
 //! The rules for many variables. A limited metric learns too slowly to set the steps' length, so the
 //! step size is kept in balance as in the methods that have none.
 
-use super::rules::AFTER_USELESS_CUT;
+use super::rules::{AFTER_USELESS_CUT, Lesson};
 use super::{Bundle, VariableMetricMethod};
 use crate::Real;
 use crate::domain::Set;
@@ -18,15 +18,13 @@ const LEAST_PERIOD: usize = 10;
 const CUTS_PER_STEP: usize = 4;
 
 impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
-    pub(super) fn learn_with_many_variables(
+    /// Lets the metric learn from a stored answer.
+    pub(super) fn survey(
         &mut self,
         search: &mut Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
         is_descent: bool,
     ) {
-        self.balance_step_size(search, reply, is_descent);
-        self.take(search, reply, is_descent);
-
         // A direction would turn a bound into a row, and thousands of those are too dear.
         let has_directions = search.domain.sides().is_none() && search.domain.rows().is_empty();
         let (steps, scratch) = (usize::from(self.surveyed_steps), reply.scratch);
@@ -45,13 +43,13 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         }
     }
 
-    fn balance_step_size(
+    pub(super) fn balance_step_size(
         &mut self,
         search: &Search<Bundle<L>>,
-        reply: &Reply<'_, Bundle<L>>,
+        (reply, lesson): (&Reply<'_, Bundle<L>>, &Lesson<T>),
         is_descent: bool,
     ) {
-        let (lesson, pending) = (self.lesson(reply), self.pending);
+        let pending = self.pending;
         let restraint =
             (lesson.restraint * self.step_size.get() / pending.step_size).at_most(T::ONE);
         if reply.fraction < pending.fraction {

@@ -63,10 +63,17 @@ impl<T: Real> Locality<T> {
         if !self.is_nonconvex {
             return T::ZERO;
         }
-        let (run, stiffness) = (&search.run, T::ONE / step_size);
+        let run = &search.run;
         let noise = T::of(FORGIVEN_LEVELS) * run.rounding_level()
             + T::of(FORGIVEN_NOISE) * run.options.value_noise;
-        let concavity = search.bundle.concavity(noise).at_most(T::of(MOST_CONCAVITY) * stiffness);
+        self.for_concavity(search.bundle.concavity(noise), step_size)
+    }
+
+    /// That of a nonconvex function whose cuts show this `concavity`.
+    #[inline(always)]
+    pub fn for_concavity(&self, concavity: T, step_size: T) -> T {
+        let stiffness = T::ONE / step_size;
+        let concavity = concavity.at_most(T::of(MOST_CONCAVITY) * stiffness);
         self.share * T::of(OF_METRIC) * stiffness + T::of(OF_CONCAVITY) * concavity
     }
 

@@ -2,6 +2,7 @@
 
 mod damping;
 mod large;
+mod lent;
 mod locality;
 mod rules;
 
@@ -18,6 +19,7 @@ use crate::run::{Family, Method, Next, Proposal, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};
 use crate::{Error, Real, Unconstrained};
 use damping::{Damping, STIFFENING};
+pub use lent::Outlook;
 use locality::Locality;
 use rules::{Lesson, Rules};
 
@@ -28,7 +30,7 @@ const RENEWAL_PERIOD: u32 = 8;
 /// and one from this many times the step size's own reach turns the aggregate just as well.
 const LEVEL_REACH: f64 = 2.0;
 
-type Bundle<L> = LocalBundle<Metric<L>>;
+pub type Bundle<L> = LocalBundle<Metric<L>>;
 
 /// The method to pick when in doubt: for convex and nonconvex functions, well or badly scaled.
 ///
@@ -108,6 +110,17 @@ pub struct VariableMetricMethod<L: Layout> {
     null_steps: u16,
     steps: u32,
     pending: Pending<L::Real>,
+}
+
+/// Which two answers the metric learns from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pairing {
+    /// The new one and any on its smooth piece, or else the centre's.
+    Any,
+    /// The new one and the centre's, with no kink between them.
+    Smooth,
+    /// The same two, across a kink.
+    Kinked,
 }
 
 /// What `learn` needs to know of the step that `plan` chose.
@@ -197,19 +210,18 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
             return self.take(search, reply, is_descent);
         }
         if !is_dense {
-            return self.learn_with_many_variables(search, reply, is_descent);
+            self.balance_step_size(search, (reply, &self.lesson(reply)), is_descent);
+            self.take(search, reply, is_descent);
+            return self.survey(search, reply, is_descent);
         }
         let before = (self.step_size.get(), self.locality.is_nonconvex);
-        self.update_step_size(&rules, reply, is_descent);
+        self.update_step_size(&rules, (reply, &self.lesson(reply)), is_descent);
         self.take(search, reply, is_descent);
-        self.learn_metric(search, reply, before, is_descent);
+        self.learn_metric(search, reply, before, (Pairing::Any, is_descent));
         if is_descent {
             self.centre_slope.assign(&reply.slope);
         }
-        self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(RENEWAL_PERIOD) {
-            self.step_size.scale(search.bundle.renew_metric(reply.scratch));
-        }
+        self.count_step(search, reply);
     }
 }
 
@@ -230,7 +242,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     }
 
     #[inline(never)]
-    fn propose(
+    pub fn propose(
         &mut self,
         search: &mut Search<Bundle<L>>,
         solved: Solved<T>,
@@ -256,7 +268,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     /// Looks for an old value below the new cut. An old cut above the new value shows when the
     /// answer is stored.
     #[inline(never)]
-    fn review_convexity(&mut self, search: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
+    pub fn review_convexity(&mut self, search: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
         let Search { run, bundle, .. } = search;
         if reply.gain > run.goal() {
             self.locality.restore();
@@ -270,7 +282,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     }
 
     #[inline(always)]
-    fn take(
+    pub fn take(
         &mut self,
         search: &mut Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
@@ -278,6 +290,14 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     ) {
         search.take(reply, is_descent);
         self.locality.is_nonconvex |= search.run.is_inconsistent();
+    }
+
+    #[inline(always)]
+    fn count_step(&mut self, search: &mut Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(RENEWAL_PERIOD) {
+            self.step_size.scale(search.bundle.renew_metric(reply.scratch));
+        }
     }
 
     /// Updates the metric from a stored answer, with the step size and the kind of function that
@@ -288,7 +308,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         search: &mut Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
         (step_size, is_nonconvex): (T, bool),
-        is_descent: bool,
+        (pairing, is_descent): (Pairing, bool),
     ) {
         let (bundle, scratch) = (&search.bundle, reply.scratch);
         // A ball's multiplier adds its curvature to the Lagrangian's.
@@ -296,7 +316,8 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
             bundle.feasibility_multiplier() / radius.at_least(least_length())
         });
         let mut secant = Framed { step: scratch.any(), slope: scratch.any() };
-        let is_smooth = !is_nonconvex
+        let is_smooth = pairing == Pairing::Any
+            && !is_nonconvex
             && bend == T::ZERO
             && bundle.find_smooth_secant(
                 &reply.coordinates,
@@ -307,7 +328,11 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
             (Damping::on_one_piece(), T::of(STIFFENING))
         } else {
             self.write_secant_from_centre(search, reply, bend, &mut secant);
-            (Damping::from_centre(is_nonconvex), T::ONE)
+            let is_true = pairing == Pairing::Smooth;
+            (
+                if is_true { Damping::on_lagrangian() } else { Damping::from_centre(is_nonconvex) },
+                T::ONE,
+            )
         };
         // In these coordinates the present Hessian is the identity.
         secant.slope.scale(stiffening * step_size);
@@ -355,15 +380,15 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     fn update_step_size(
         &mut self,
         rules: &Rules<T>,
-        reply: &Reply<'_, Bundle<L>>,
+        (reply, lesson): (&Reply<'_, Bundle<L>>, &Lesson<T>),
         is_descent: bool,
     ) {
-        let (lesson, error, pending) = (self.lesson(reply), reply.error(), self.pending);
+        let (error, pending) = (reply.error(), self.pending);
         let factor = if reply.fraction < pending.fraction {
             reply.fraction / pending.fraction
         } else if is_descent {
             self.step_size.adopt(pending.step_size);
-            rules.growth(&lesson)
+            rules.growth(lesson)
         } else if self.is_level_step() && error > T::ZERO {
             // The level, not the step size, set this step; only the locality can have spoilt the cut.
             if lesson.is_cut_useless() {

@@ -73,8 +73,11 @@ impl<T: Real> Classic<T, 50> {
     }
 }
 
-fn chain<T: Real>(x: &SVector<T, 50>, link: impl Fn(&Vector2<T>) -> Answer<T, 2>) -> Answer<T, 50> {
-    let (mut value, mut slope) = (T::ZERO, SVector::<T, 50>::zeros());
+pub(super) fn chain<T: Real, const N: usize>(
+    x: &SVector<T, N>,
+    link: impl Fn(&Vector2<T>) -> Answer<T, 2>,
+) -> Answer<T, N> {
+    let (mut value, mut slope) = (T::ZERO, SVector::<T, N>::zeros());
     for i in 1..x.len() {
         let (link_value, link_slope) = link(&Vector2::new(x[i - 1], x[i]));
         value += link_value;

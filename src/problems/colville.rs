@@ -74,11 +74,30 @@ fn dual<T: Real>(x: &SVector<T, 15>) -> Answer<T, 15> {
     let (imbalance_slope, sign_slope) = (imbalance.map(penalty_slope), (-x).map(penalty_slope));
     let value = cost + imbalance_slope.dot(&imbalance) - sign_slope.dot(x);
 
-    let hessian = Matrix5::from(QUADRATIC).map(T::of) * two
-        + Matrix5::from_diagonal(&(vector(CUBIC).component_mul(&y) * six));
-    let by_y = cubic * (six * sign(cubic_sum)) + quadratic * two - hessian * imbalance_slope;
+    let by_y = cubic * (six * sign(cubic_sum)) + quadratic * two - hessian(&y) * imbalance_slope;
     let by_z = normals.tr_mul(&imbalance_slope) - limits;
     (value, SVector::from_iterator(by_y.iter().chain(&by_z).copied()) - sign_slope)
+}
+
+/// The same dual as a programme: its cost, and the five constraints that are no signs.
+pub(super) fn dual_programme<T: Real>(x: &SVector<T, 15>) -> (Answer<T, 15>, [Answer<T, 15>; 5]) {
+    let [two, six] = [2.0, 6.0].map(T::of);
+    let (y, z) = (x.fixed_rows::<5>(0).into_owned(), x.fixed_rows::<10>(5));
+    let Terms { quadratic, cubic, gradient } = Terms::at(&y);
+    let (normals, limits, hessian) = (normals::<T>(), vector::<T, 10>(LIMITS), hessian(&y));
+    let join = |by_y: Vector5<T>, by_z: SVector<T, 10>| {
+        SVector::from_iterator(by_y.iter().chain(&by_z).copied())
+    };
+    let cost = (cubic * two + quadratic).dot(&y) - limits.dot(&z);
+    let imbalance = normals * z - gradient;
+    let balance = |j: usize| (imbalance[j], join(-hessian.column(j), normals.row(j).transpose()));
+    ((cost, join(cubic * six + quadratic * two, -limits)), core::array::from_fn(balance))
+}
+
+/// That of the primal cost.
+fn hessian<T: Real>(x: &Vector5<T>) -> Matrix5<T> {
+    Matrix5::from(QUADRATIC).map(T::of) * T::of(2.0)
+        + Matrix5::from_diagonal(&(vector(CUBIC).component_mul(x) * T::of(6.0)))
 }
 
 /// One constraint to a column.

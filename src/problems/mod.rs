@@ -1,9 +1,9 @@
 //! Standard test problems with known optima.
 //!
-//! There are 108, all unconstrained, in three sets: 19 convex ([`visit_convex`]), 14 nonconvex
+//! There are 108 without constraints, in three sets: 19 convex ([`visit_convex`]), 14 nonconvex
 //! ([`visit_nonconvex`]) and 75 Ferrier polynomials ([`visit_ferrier`]). To get a single one, see
 //! [`Classic`], [`MaxQuad`] and [`Tr48`]. [`VuExample`] adds a few with Hessians, and [`Noisy`]
-//! and [`EpsilonOracle`] make a problem inexact.
+//! and [`EpsilonOracle`] make a problem inexact. [`Program`] has 18 with nonlinear constraints.
 //!
 //! ```
 //! use nonsmooth::problems::{Classic, Problem};
@@ -24,17 +24,24 @@
 //!
 //! - L. Lukšan and J. Vlček, *Test problems for nonsmooth unconstrained and linearly constrained
 //!   optimization*, Technical Report 798, Institute of Computer Science, Prague, 2000: every
-//!   problem not credited below.
+//!   unconstrained problem not credited below.
 //! - M. Haarala, K. Miettinen and M. M. Mäkelä, *New limited memory bundle method for large-scale
 //!   nonsmooth optimization*, Optimization Methods and Software 19, 2004: the chained problems,
 //!   ActiveFaces and Brown2.
 //! - W. Hare and C. Sagastizábal, *A redistributed proximal bundle method for nonconvex
 //!   optimization*, SIAM Journal on Optimization 20, 2010: C. Ferrier's polynomials.
+//! - W. Hock and K. Schittkowski, *Test Examples for Nonlinear Programming Codes*, Springer, 1981:
+//!   HS43, HS78, HS100 and Colville2.
+//! - F. E. Curtis and M. L. Overton, *A sequential quadratic programming algorithm for nonconvex,
+//!   nonsmooth constrained optimization*, SIAM Journal on Optimization 22, 2012: RosenbrockMax.
+//! - N. Karmitsa, *Test problems for large-scale nonsmooth minimization*, Report B 4/2007,
+//!   University of Jyväskylä: the models for ChainedLQMad and MifflinBroyden.
 
 mod calculus;
 mod chained;
 mod classic;
 mod colville;
+mod constrained;
 mod convex;
 mod epsilon;
 mod ferrier;
@@ -51,6 +58,7 @@ use nalgebra::{SMatrix, SVector};
 use crate::Real;
 
 pub use classic::Classic;
+pub use constrained::{Program, ProgramVisitor, visit_constrained};
 pub use epsilon::EpsilonOracle;
 pub use maxquad::MaxQuad;
 pub use noise::{Noise, Noisy};

@@ -1,4 +1,5 @@
 //! Clarabel, an interior-point solver, as a second opinion. The fuzz targets do not use it.
+#![allow(dead_code, reason = "each test uses its own part")]
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
@@ -41,6 +42,23 @@ impl<const N: usize> Program<N> {
     pub fn at_most(&mut self, of_step: &Vector<N>, of_height: f64, limit: f64) {
         self.push(of_step, of_height, limit);
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
+    }
+
+    /// Adds Σ `curvature`ᵢ·dᵢ²/2 + `of_step`·d + `of_height`·r ≤ `limit`.
+    pub fn bowl_at_most(
+        &mut self,
+        (curvature, of_step): (&Vector<N>, &Vector<N>),
+        of_height: f64,
+        limit: f64,
+    ) {
+        if *curvature == Vector::<N>::zeros() {
+            return self.at_most(of_step, of_height, limit);
+        }
+        // With u for the slack of the linear terms: ‖(u − 1, √(2·curvature)·d)‖ ≤ u + 1.
+        self.push(of_step, of_height, limit + 1.0);
+        self.push(of_step, of_height, limit - 1.0);
+        (0..N).for_each(|i| self.push(&axis(i, (2.0 * curvature[i]).sqrt()), 0.0, 0.0));
+        self.cones.push(SupportedConeT::SecondOrderConeT(N + 2));
     }
 
     /// Adds ‖d − `middle`‖ ≤ `radius`.

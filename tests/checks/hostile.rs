@@ -9,7 +9,7 @@ use super::source::Source;
 use super::{Vector, narrow, round};
 
 /// Any number, with the edges of `T`'s range well represented.
-fn garbage<T: Real>(source: &mut Source) -> f64 {
+pub fn garbage<T: Real>(source: &mut Source) -> f64 {
     let tiny = T::MIN_POSITIVE.as_f64();
     let edges =
         [f64::NAN, f64::INFINITY, tiny, tiny / 64.0, tiny.sqrt(), 1.0 / tiny, 1.0 / tiny.sqrt()];
@@ -23,7 +23,11 @@ fn garbage<T: Real>(source: &mut Source) -> f64 {
 }
 
 /// An answer of ‖x‖₁, or a lie about it. The higher the `spite`, the worse the lie can be.
-fn answer<T: Real, const N: usize>(x: &Vector<N>, spite: usize, source: &mut Source) -> Answer<N> {
+pub fn answer<T: Real, const N: usize>(
+    x: &Vector<N>,
+    spite: usize,
+    source: &mut Source,
+) -> Answer<N> {
     let (value, slope) = (x.abs().sum(), x.map(f64::signum));
     match source.below(spite) {
         0 => (value, slope),

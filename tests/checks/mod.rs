@@ -4,7 +4,9 @@
 #![allow(dead_code, reason = "each test or fuzz target uses its own part")]
 
 pub mod audit;
+pub mod constrained;
 pub mod hostile;
+pub mod hostile_constraints;
 pub mod judge;
 pub mod methods;
 pub mod model;

@@ -3,11 +3,13 @@
 //! It draws a problem whose minimum it knows, disguises it in a user's units, and holds the report
 //! against that minimum.
 
+pub mod constrained;
 pub mod convex;
 mod disguise;
 pub mod families;
 pub mod loss;
 pub mod nonconvex;
+mod search;
 mod walls;
 
 use std::fmt::Debug;
@@ -77,7 +79,7 @@ impl Ruling {
 
     /// Whether the run fell short of a tolerance that it could have met.
     pub fn gave_up(&self) -> bool {
-        self.is_attainable && self.status != Status::Converged
+        self.is_attainable && !matches!(self.status, Status::Converged | Status::LocallyInfeasible)
     }
 }
 

@@ -3,18 +3,15 @@
 use std::marker::PhantomData;
 
 use nonsmooth::Real;
-use nonsmooth::nalgebra::SMatrix;
 
 use super::Case;
 use super::disguise::Disguise;
+use super::search::{NEIGHBOURHOOD, broken_wall, least_nearby, size_of_sphere};
 use super::walls::Walls;
 use crate::checks::audit::Answer;
 use crate::checks::region::{Region, Shape};
 use crate::checks::source::Source;
-use crate::checks::{Vector, axis, epsilon, round};
-
-/// How far the search looks, in natural units. Local minima are rarely nearer to each other.
-const NEIGHBOURHOOD: f64 = 1e-3;
+use crate::checks::{Vector, epsilon, round};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Landscape {
@@ -81,15 +78,6 @@ impl<T: Real, const N: usize> Nonconvex<T, N> {
         });
         pieces.fold((0.0, Vector::zeros()), |a, b| (a.0 + b.0, a.1 + b.1))
     }
-
-    /// The normal, in natural units, of a constraint that `z` breaks.
-    fn broken_wall(&self, z: &Vector<N>) -> Option<Vector<N>> {
-        let (x, Region { middle, radius, .. }) =
-            (self.disguise.origin + self.disguise.step(z), &self.region);
-        let row = self.region.linear_constraints().into_iter().find(|row| row.excess(&x) > 0.0);
-        let spoke = ((x - middle).norm() > *radius).then(|| x - middle);
-        Some(row.map(|row| row.normal).or(spoke)?.component_mul(&self.disguise.units))
-    }
 }
 
 impl<T: Real, const N: usize> Case<N> for Nonconvex<T, N> {
@@ -114,35 +102,17 @@ impl<T: Real, const N: usize> Case<N> for Nonconvex<T, N> {
     fn rounding_at(&self, x: &Vector<N>) -> f64 {
         let Disguise { constant, factor, units, .. } = &self.disguise;
         let steepness = self.data.len() as f64 * (2.0 + self.natural(x).norm());
-        let mut size = 1.0 + x.abs().component_div(units).sum();
-        if self.region.shape == Shape::Ball {
-            // Rounding moves the sphere, which is as good as moving the point across it.
-            let spoke = (x - self.region.middle).component_mul(units);
-            let (radius, reach) = (self.region.radius, (x - self.region.middle).norm());
-            let is_on_sphere = reach > 0.999 * radius;
-            size += if is_on_sphere { radius * (radius + x.norm()) / spoke.norm() } else { 0.0 };
-        }
+        let size =
+            1.0 + x.abs().component_div(units).sum() + size_of_sphere(&self.region, x, units);
         epsilon::<T>() * (constant.abs() + factor * steepness * size)
     }
 
-    /// The ellipsoid method, which shares nothing with a bundle method and follows a kinked valley.
     fn least_near(&self, x: &Vector<N>) -> f64 {
-        let (middle, size) = (self.natural(x), N as f64);
-        let (mut z, mut least) = (middle, self.natural_answer(&middle).0);
-        let mut axes = SMatrix::<f64, N, N>::identity() * NEIGHBOURHOOD;
-        for _ in 0..30 * N * N {
-            let astray = ((z - middle).norm() > NEIGHBOURHOOD).then(|| z - middle);
-            let normal = astray.or_else(|| self.broken_wall(&z)).unwrap_or_else(|| {
-                let (value, slope) = self.natural_answer(&z);
-                least = least.min(value);
-                slope
-            });
-            let turned = axes.tr_mul(&normal).try_normalize(0.0).unwrap_or(axis(0, 1.0));
-            let reach = axes * turned;
-            z -= reach / (size + 1.0);
-            axes.ger(((size - 1.0) / (size + 1.0)).sqrt() - 1.0, &reach, &turned, 1.0);
-            axes *= size / (size * size - 1.0).sqrt();
-        }
-        self.disguise.constant + self.disguise.factor * least
+        let Disguise { constant, factor, origin, units, .. } = &self.disguise;
+        let wall =
+            |z: &Vector<N>| broken_wall(&self.region, &(origin + self.disguise.step(z)), units);
+        constant
+            + factor
+                * least_nearby((&self.natural(x), NEIGHBOURHOOD), wall, |z| self.natural_answer(z))
     }
 }

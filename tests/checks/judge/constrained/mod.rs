@@ -1,0 +1,224 @@
+//! The judge of runs under nonlinear constraints.
+
+pub mod programme;
+
+use nonsmooth::{Error, Options, Real, Status};
+
+use super::search::{NEIGHBOURHOOD, broken_wall, least_nearby, size_of_sphere};
+use super::{HEADROOM, Ruling, draw_tolerance};
+use crate::checks::audit::Answer;
+use crate::checks::constrained::{Report, constrained_on};
+use crate::checks::optimality::{Verdict, at_most, require};
+use crate::checks::source::Source;
+use crate::checks::{Vector, epsilon, narrow, widen};
+use programme::{Kind, Programme, Requirement};
+
+/// Solves a problem cold, and again after each of so many `ticks` of drift. It shows every report to
+/// `hear`, with the problem as it then was. A start beyond the documented range gives none.
+pub fn follow<T: Real, const N: usize, const B: usize>(
+    mut case: Programme<T, N>,
+    (tolerance, ticks): (f64, usize),
+    source: &mut Source,
+    hear: &mut dyn FnMut(&Programme<T, N>, &Report<T, N>),
+) {
+    let (mut solver, pace) =
+        (constrained_on::<T, N, B>(&case.walls.region), source.pick(&[1e-2, 1e-4, 0.3]));
+    solver.set_options(Options::new().tolerance(T::of(tolerance)));
+    solver.start(&narrow(&case.start)).expect("the start is valid");
+    let mut reach = case.start.norm();
+    case.start = widen(&solver.ask().expect("the run has begun"));
+    for _ in 0..=ticks {
+        while let Some(x) = solver.ask() {
+            reach = reach.max(widen(&x).norm());
+            assert!(case.walls.region.holds::<T>(&widen(&x), reach), "{x:?} is outside {case:?}");
+            let (value, slope, conditions) = case.answer(&x);
+            match solver.tell_with(value, &slope, &conditions) {
+                Err(Error::OutOfRange) if solver.report().calls == 1 => return,
+                // Far out a square can overflow, and the solver then backs off.
+                Ok(()) | Err(Error::NonFiniteCondition { .. }) => {}
+                Err(error) => panic!("{error}: {case:?}"),
+            }
+        }
+        hear(&case, &solver.full_report());
+        case.drift(pace, source);
+        solver.warm_start().expect("the options are valid");
+    }
+}
+
+/// The rulings on a cold run and on so many warm `ticks`.
+pub fn try_constrained<T: Real, const N: usize, const B: usize>(
+    kind: Kind,
+    source: &mut Source,
+    ticks: usize,
+) -> Vec<Ruling> {
+    let (tolerance, mut rulings) = (draw_tolerance::<T>(source), Vec::new());
+    let case = Programme::<T, N>::draw(kind, source);
+    follow::<T, N, B>(case, (tolerance, ticks), source, &mut |case, report| {
+        rulings.push(rule(case, tolerance, report));
+    });
+    rulings
+}
+
+pub fn rule<T: Real, const N: usize>(
+    case: &Programme<T, N>,
+    tolerance: f64,
+    report: &Report<T, N>,
+) -> Ruling {
+    let hearing = Hearing { case, tolerance, report, x: widen(&report.x) };
+    let claim = match report.status {
+        Status::Converged => hearing.is_feasible().and(hearing.is_least()),
+        Status::LocallyInfeasible => hearing.is_least_infeasible(),
+        Status::Unbounded | Status::Infeasible => {
+            Err("the problem is bounded, and its domain not empty".into())
+        }
+        _ => Ok(()),
+    };
+    let verdict = claim
+        .and(hearing.repeats_the_oracle())
+        .map_err(|fault| format!("{fault}\nat tolerance {tolerance:e}, {report:#}\n{case:?}"));
+    let is_attainable = hearing.allowance() >= HEADROOM * hearing.rounding()
+        && case.requirements.iter().all(|one| HEADROOM * hearing.rounding_of(one) <= tolerance);
+    Ruling { verdict, status: report.status, calls: report.calls, is_attainable }
+}
+
+/// A report and its problem. All sizes here are in natural units.
+struct Hearing<'a, T: Real, const N: usize> {
+    case: &'a Programme<T, N>,
+    tolerance: f64,
+    report: &'a Report<T, N>,
+    x: Vector<N>,
+}
+
+impl<T: Real, const N: usize> Hearing<'_, T, N> {
+    fn z(&self) -> Vector<N> {
+        self.case.natural(&self.x)
+    }
+
+    fn rounding_of(&self, one: &Requirement<N>) -> f64 {
+        self.case.rounding(&one.function, one.limit / one.factor, &self.x)
+    }
+
+    /// Each constraint's multiplier: the planted one, or on a nonconvex problem the report's.
+    fn multipliers(&self) -> impl Iterator<Item = (f64, &Requirement<N>)> {
+        self.case.requirements.iter().zip(&self.report.constraints).map(|(one, found)| {
+            let found = (found.multiplier.as_f64() * one.factor / self.case.disguise.factor).abs();
+            (
+                if self.case.kind == Kind::Nonconvex {
+                    found.max(one.multiplier)
+                } else {
+                    one.multiplier
+                },
+                one,
+            )
+        })
+    }
+
+    /// That of the optimal value.
+    fn rounding(&self) -> f64 {
+        let Programme { objective, disguise, walls, .. } = self.case;
+        let moved: f64 =
+            self.multipliers().map(|(multiplier, one)| multiplier * self.rounding_of(one)).sum();
+        // Away from the planted point, other walls may bind.
+        let steepness: f64 = self.multipliers().map(|(multiplier, _)| multiplier).sum();
+        let on_sphere = match self.case.kind {
+            Kind::Nonconvex => {
+                (1.0 + steepness) * size_of_sphere(&walls.region, &self.x, &disguise.units)
+            }
+            _ => 0.0,
+        };
+        self.case.rounding(objective, disguise.constant / disguise.factor, &self.x)
+            + moved
+            + epsilon::<T>() * (walls.size_at(&self.x) + on_sphere)
+    }
+
+    fn allowance(&self) -> f64 {
+        let Programme { objective, disguise, start, .. } = self.case;
+        let (value, first) = (objective.at(&self.z()).0, objective.at(&self.case.natural(start)).0);
+        let unit = (first - value).abs().max(1.0).min(1.0 / disguise.factor);
+        self.tolerance * (unit + (value + disguise.constant / disguise.factor).abs())
+    }
+
+    fn repeats_the_oracle(&self) -> Verdict {
+        let (value, _, conditions) = self.case.answer(&self.report.x);
+        let mut pairs = conditions.iter().zip(&self.report.constraints);
+        let agrees = pairs.all(|(given, reported)| given.value == reported.value);
+        require("the values are the oracle's", agrees && value == self.report.value)
+    }
+
+    /// A constraint's change over a step of 1 in the user's units, or over the way from the start if
+    /// that is shorter. It is taken as at least its change over a natural step.
+    fn scale_of(&self, slope: &Vector<N>) -> f64 {
+        let way = (self.x - self.case.start).map(|way| way.abs().min(1.0));
+        let lengths = way.component_div(&self.case.disguise.units).map(|length| length.max(1.0));
+        slope.map(|entry| entry.abs().max(1.0)).component_mul(&lengths).norm()
+    }
+
+    fn is_feasible(&self) -> Verdict {
+        self.case.requirements.iter().zip(&self.report.constraints).try_for_each(|(one, found)| {
+            let (excess, slope) = one.excess(&self.z());
+            let limit = (self.tolerance * self.scale_of(&slope)).max(4.0 * self.rounding_of(one));
+            at_most("violation of a converged run", excess, 10.0 * limit)
+                .and(require("it is reported as met", found.is_met()))
+        })
+    }
+
+    /// How far a `function` of the natural step falls below this `value`, near the reported point and in
+    /// the domain. It falls at least a tenth as far within a tenth of the distance, unless the lower
+    /// ground is another local minimum, and only that much counts.
+    fn fall(&self, value: f64, function: impl Fn(&Vector<N>) -> Answer<N>) -> f64 {
+        let Programme { planted, disguise, walls, .. } = self.case;
+        let wall = |z: &Vector<N>| {
+            broken_wall(&walls.region, &(planted + disguise.step(z)), &disguise.units)
+        };
+        let within = |radius: f64| value - least_nearby((&self.z(), radius), wall, &function);
+        let falls = [1.0, 10.0, 100.0].map(|zoom| zoom * within(NEIGHBOURHOOD / zoom));
+        falls.into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    fn is_least(&self) -> Verdict {
+        let value = self.case.objective.at(&self.z()).0;
+        let goal = self.allowance().max(self.rounding());
+        match self.case.kind {
+            Kind::Convex => return at_most("error of a converged run", value.abs(), 10.0 * goal),
+            // The conflict is within the tolerances, and there is no minimum to compare with.
+            Kind::Infeasible => return Ok(()),
+            Kind::Nonconvex => {}
+        }
+        // An exact penalty, whose weights need only exceed the multipliers.
+        let fall = self.fall(value, |z| {
+            self.multipliers().fold(self.case.objective.at(z), |sum, (multiplier, one)| {
+                let (excess, slope) = one.excess(z);
+                let weight = if excess > 0.0 { 10.0 * (1.0 + multiplier) } else { 0.0 };
+                (sum.0 + weight * excess, sum.1 + slope * weight)
+            })
+        });
+        at_most("error of a converged run", fall, 10.0 * goal)
+    }
+
+    fn is_least_infeasible(&self) -> Verdict {
+        let named = || {
+            let all = self.case.requirements.iter().zip(&self.report.constraints);
+            all.filter(|(_, found)| found.is_in_conflict)
+        };
+        let worst = |z: &Vector<N>| {
+            let ratios = named().map(|(one, found)| {
+                let ((excess, slope), unit) =
+                    (one.excess(z), found.tolerance.as_f64() / one.factor.abs());
+                (excess / unit, slope / unit)
+            });
+            ratios.fold((0.0, Vector::zeros()), |a, b| if b.0 > a.0 { b } else { a })
+        };
+        let here = worst(&self.z()).0;
+        let rounding = named().map(|(one, found)| {
+            self.rounding_of(one) * one.factor.abs() / found.tolerance.as_f64()
+        });
+        let goal = (self.tolerance * here).max(rounding.fold(0.0, f64::max));
+        require("no point is feasible", self.case.kind != Kind::Convex)
+            .and(require("a constraint that it names is broken", here > 0.0))
+            .and(at_most(
+                "fall of the named constraints' violation",
+                self.fall(here, worst),
+                10.0 * goal,
+            ))
+    }
+}

@@ -4,6 +4,8 @@
 pub mod checks;
 
 use checks::hostile::converse;
+use checks::hostile_constraints;
+use checks::judge::constrained::{programme::Kind, try_constrained};
 use checks::judge::{Ruling, try_convex, try_drifting, try_nonconvex};
 use checks::methods::Method;
 use checks::model::{check_recovery, check_updates};
@@ -54,4 +56,28 @@ fn rulings<T: Real>(method: Method, source: &mut Source) -> Vec<Ruling> {
         }
         _ => vec![try_convex::<T, VARIABLES, ROOM>(method, source)],
     }
+}
+
+/// Nonlinear constraints: the judge, or a hostile caller.
+pub fn constrained(source: &mut Source) {
+    source.pick(&[under_constraints::<f64>, under_constraints::<f32>])(source);
+}
+
+fn under_constraints<T: Real>(source: &mut Source) {
+    /// Enough for the judge, and little enough that six constraints fill it.
+    const ROOM: usize = 10;
+    let rulings = match source.below(4) {
+        0 => return hostile_constraints::converse::<T, VARIABLES, ROOM>(source, 200),
+        1 => try_constrained::<T, VARIABLES, ROOM>(Kind::Convex, source, 2),
+        // Raw bytes give degenerate data, in which a planted conflict or a saddle may be anywhere.
+        _ => {
+            let seed = u64::from_le_bytes(std::array::from_fn(|_| source.byte()));
+            try_constrained::<T, VARIABLES, ROOM>(
+                source.pick(&Kind::ALL),
+                &mut Source::seeded(seed),
+                2,
+            )
+        }
+    };
+    rulings.into_iter().for_each(|ruling| ruling.verdict.unwrap_or_else(|fault| panic!("{fault}")));
 }

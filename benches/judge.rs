@@ -6,9 +6,10 @@ mod checks;
 mod instances;
 mod support;
 
-use nonsmooth::{Real, Status};
+use nonsmooth::Real;
 use rayon::prelude::*;
 
+use checks::judge::constrained::{programme::Kind, try_constrained};
 use checks::judge::{Ruling, Tick, try_convex, try_drifting, try_nonconvex};
 use checks::methods::Method;
 use checks::source::Source;
@@ -19,8 +20,8 @@ cargo bench --bench judge -- [options]
 
   --runs R      runs, and warm ticks, in each row of the tables; the default is 9,000
   --seed S      the first seed; the default is 1,000,000, and lower ones are for tests and tuning
-  --method A,B  Proximal, Level, DoublyStabilized, VariableMetric, Redistributed, Vu
-  --write       update docs/benchmarks.md";
+  --method A,B  Proximal, Level, DoublyStabilized, VariableMetric, Redistributed, Vu, Constrained
+  --write       update docs/benchmarks.md and docs/constraints.md";
 
 /// The ticks of each drifting problem.
 const TICKS: usize = 100;
@@ -33,19 +34,22 @@ struct Size {
     convex: fn(Method, &mut Source) -> Ruling,
     nonconvex: fn(Method, &mut Source) -> Ruling,
     drifting: fn(Method, &mut Source, usize) -> Vec<Tick>,
+    constrained: fn(Kind, &mut Source, usize) -> Vec<Ruling>,
 }
 
 impl Size {
-    fn new<T: Real, const N: usize, const B: usize>() -> Self {
+    /// `C` is the room for cuts under constraints.
+    fn new<T: Real, const N: usize, const B: usize, const C: usize>() -> Self {
         Self {
             convex: try_convex::<T, N, B>,
             nonconvex: try_nonconvex::<T, N, B>,
             drifting: try_drifting::<T, N, B>,
+            constrained: try_constrained::<T, N, C>,
         }
     }
 
     fn all<T: Real>() -> [Self; 3] {
-        [Self::new::<T, 2, 8>(), Self::new::<T, 5, 14>(), Self::new::<T, 10, 24>()]
+        [Self::new::<T, 2, 8, 14>(), Self::new::<T, 5, 14, 26>(), Self::new::<T, 10, 24, 38>()]
     }
 }
 
@@ -72,7 +76,7 @@ fn summary(rulings: &[Ruling], false_claims: &mut usize) -> Vec<String> {
     faults.iter().for_each(|fault| eprintln!("{fault}\n"));
     *false_claims += faults.len();
     let attainable = || rulings.iter().filter(|ruling| ruling.is_attainable);
-    let converged = attainable().filter(|ruling| ruling.status == Status::Converged).count();
+    let converged = attainable().filter(|ruling| !ruling.gave_up()).count();
     let share = format!("{:.2}%", 100.0 * converged as f64 / attainable().count() as f64);
     cells![rulings.len(), faults.len(), share, mean(rulings.iter().map(|ruling| ruling.calls))]
 }
@@ -87,17 +91,43 @@ fn try_large(name: &str, seeds: std::ops::Range<u64>) -> Option<Vec<Ruling>> {
     Some(seeds.into_par_iter().map(run).collect())
 }
 
+/// The rows of `Constrained`: cold runs of each kind of problem, and the warm ticks of all kinds.
+fn judge_constrained(seeds: std::ops::Range<u64>, false_claims: &mut usize) -> Table {
+    let mut table = Table::new(["problems", "runs", "false", "with a claim", "mean calls"]);
+    for (float, sizes) in [("f64", Size::all::<f64>()), ("f32", Size::all::<f32>())] {
+        let runs = |kind, seeds, ticks| {
+            on_seeds(seeds, &sizes, |size, from| (size.constrained)(kind, from, ticks)).into_iter()
+        };
+        let mut row = |kind: &str, rulings: Vec<Ruling>| {
+            table.push(
+                [cells![format!("{kind}, {float}")], summary(&rulings, false_claims)].concat(),
+            );
+        };
+        for kind in Kind::ALL {
+            row(
+                &format!("{kind:?}").to_lowercase(),
+                runs(kind, seeds.clone(), 0).flatten().collect(),
+            );
+        }
+        let few = seeds.start..seeds.start + (seeds.end - seeds.start).div_ceil(3 * TICKS as u64);
+        let warm = Kind::ALL.into_iter().flat_map(|kind| runs(kind, few.clone(), TICKS));
+        row("warm ticks", warm.flat_map(|rulings| rulings.into_iter().skip(1)).collect());
+    }
+    table
+}
+
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
     let output = Output::new(&mut arguments, USAGE);
     let runs: u64 = arguments.opt_value_from_str("--runs")?.unwrap_or(9000);
     let first: u64 = arguments.opt_value_from_str("--seed")?.unwrap_or(1_000_000);
     let names: Vec<String> = Method::ALL.iter().map(|method| format!("{method:?}")).collect();
-    let known: Vec<&str> = names.iter().map(String::as_str).collect();
+    let known: Vec<&str> = names.iter().map(String::as_str).chain(["Constrained"]).collect();
     let methods = Filter::new(&mut arguments, "--method", &known)?;
     finish_arguments(arguments)?;
-    if output.writes_docs && !methods.allows_all() {
-        return Err("--write needs every method".into());
+    let chosen = names.iter().filter(|name| methods.allows(name)).count();
+    if output.writes_docs && chosen != 0 && chosen != names.len() {
+        return Err("--write needs every method, or Constrained alone".into());
     }
 
     let mut cold = Table::new(["method", "problems", "runs", "false", "converged", "mean calls"]);
@@ -135,5 +165,9 @@ fn main() -> Outcome {
     }
     output.table("judge", &cold)?;
     output.table("judge-warm", &warm)?;
+    if methods.allows("Constrained") {
+        let table = judge_constrained(first..first + runs, &mut false_claims);
+        Output { page: "constraints.md", ..output }.table("judge", &table)?;
+    }
     if false_claims > 0 { Err(format!("{false_claims} false claims").into()) } else { Ok(()) }
 }

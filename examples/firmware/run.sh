@@ -65,7 +65,7 @@ over_budget=
 echo
 echo "| method | N | flash | RAM | stack | mean instructions | worst |"
 echo "|---|--:|--:|--:|--:|--:|--:|"
-for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric; do
+for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Constrained; do
     for size in "${sizes[@]}"; do
         footprint $method "$size"
         flash=$((text - bare_text)) ram=$((bss - bare_bss))
@@ -78,6 +78,7 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric; d
         case "$method $size" in
             "DoublyStabilized 10") budget=(30208 3328 1024 14000 80000) ;;
             "VariableMetric 10") budget=(34816 5120 1152 25000 120000) ;;
+            "Constrained 10") budget=(54272 7424 1408 63000 145000) ;;
             *) continue ;;
         esac
         within flash $flash "${budget[0]}"

@@ -1,8 +1,9 @@
 //! Every method on a standard problem of each size.
 
-use nonsmooth::problems::{Classic, MaxQuad, Problem};
+use nonsmooth::problems::{Classic, MaxQuad, Problem, Program};
 use nonsmooth::{
-    DoublyStabilized, Level, Options, Proximal, Redistributed, Solver, VariableMetric, Vu,
+    Constrained, DoublyStabilized, Level, Options, Proximal, Redistributed, Solver, VariableMetric,
+    Vu,
 };
 use static_cell::ConstStaticCell;
 
@@ -27,10 +28,37 @@ fn solve<const N: usize>(
         trace.iterate(x.as_slice());
         trace.step(&[asking, telling]);
     }
-    let (report, optimum) = (solver.report(), problem.optimum() as f32);
+    let report = solver.report();
     say!("{name} on {}: {report}", problem.name());
     trace.print(name, N);
-    (report.value - optimum).abs() <= 10.0 * TOLERANCE * (1.0 + optimum.abs())
+    is_near(report.value, problem.optimum())
+}
+
+/// The same under constraints.
+fn solve_program<const N: usize, const B: usize, const M: usize>(
+    solver: &mut Constrained<f32, N, B, M>,
+    problem: &Program<f32, N, M>,
+) -> bool {
+    let mut trace = Trace::default();
+    solver.set_options(Options::new().tolerance(TOLERANCE).max_calls(1000));
+    solver.start(&problem.start()).expect("the start is finite");
+    while let (Some(x), asking) = measure(|| solver.ask()) {
+        let (value, subgradient, conditions) = problem.evaluate(&x);
+        let (told, telling) = measure(|| solver.tell_with(value, &subgradient, &conditions));
+        told.expect("the answer is finite");
+        trace.iterate(x.as_slice());
+        trace.step(&[asking, telling]);
+    }
+    let report = solver.report();
+    say!("Constrained on {}: {report}", problem.name());
+    trace.print("Constrained", N);
+    let is_feasible = problem.violation(&report.x) <= f64::from(10.0 * TOLERANCE);
+    is_feasible && problem.optimum().is_some_and(|optimum| is_near(report.value, optimum))
+}
+
+fn is_near(value: f32, optimum: f64) -> bool {
+    let optimum = optimum as f32;
+    (value - optimum).abs() <= 10.0 * TOLERANCE * (1.0 + optimum.abs())
 }
 
 pub fn run() -> bool {
@@ -48,5 +76,15 @@ pub fn run() -> bool {
         }};
     }
     solve_with!(Proximal, Level, DoublyStabilized, Redistributed, Vu, VariableMetric);
+
+    static SMALL: ConstStaticCell<Constrained<f32, 4, 16, 3>> =
+        ConstStaticCell::new(Constrained::new());
+    static MIDDLE: ConstStaticCell<Constrained<f32, 10, 24, 2>> =
+        ConstStaticCell::new(Constrained::new());
+    static LARGE: ConstStaticCell<Constrained<f32, 20, 48, 18>> =
+        ConstStaticCell::new(Constrained::new());
     all_right
+        & solve_program(SMALL.take(), &Program::hs43())
+        & solve_program(MIDDLE.take(), &Program::maxquad_box())
+        & solve_program(LARGE.take(), &Program::mifflin_broyden())
 }

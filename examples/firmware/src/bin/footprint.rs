@@ -9,35 +9,37 @@
 use core::hint::black_box;
 
 use nonsmooth::nalgebra::SVector;
-use nonsmooth::{Options, Solver};
+use nonsmooth::{Condition, Options, Solver};
 use static_cell::ConstStaticCell;
 
-const N: usize = if cfg!(size = "4") {
-    4
+/// The variables and the room for cuts. `Constrained` has a room of its own, and so many constraints.
+const SIZES: [usize; 4] = if cfg!(size = "4") {
+    [4, 12, 16, 3]
 } else if cfg!(size = "20") {
-    20
+    [20, 32, 48, 18]
 } else {
-    10
+    [10, 16, 24, 2]
 };
-const B: usize = if cfg!(size = "4") {
-    12
-} else if cfg!(size = "20") {
-    32
-} else {
-    16
-};
+const N: usize = SIZES[0];
+const B: usize = SIZES[1];
+const M: usize = SIZES[3];
+
+type Constrained = nonsmooth::Constrained<f32, N, { SIZES[2] }, M>;
+
+fn unknown() -> SVector<f32, N> {
+    black_box(SVector::from([0.0; N]))
+}
 
 /// Everything that a control loop calls, on data that the compiler cannot see.
-fn exercise(solver: &mut impl Solver<f32, N>) {
-    let unknown = || black_box(SVector::<f32, N>::from([0.0; N]));
+fn exercise<P, S: Solver<f32, N, P>>(solver: &mut S, payload: P, report: impl Fn(&S)) {
     solver.set_options(black_box(Options::new()));
     let _ = black_box(solver.start(&unknown()));
     loop {
         while let Some(x) = solver.ask() {
             black_box(x);
-            let _ = black_box(solver.tell(black_box(0.0), &unknown()));
+            let _ = black_box(solver.tell_with(black_box(0.0), &unknown(), black_box(&payload)));
         }
-        black_box(solver.report());
+        report(solver);
         let _ = black_box(solver.warm_start());
     }
 }
@@ -47,7 +49,7 @@ macro_rules! exercise_the_chosen {
         if cfg!(method = $name) {
             static SOLVER: ConstStaticCell<nonsmooth::$method<f32, N, B>> =
                 ConstStaticCell::new(nonsmooth::$method::new());
-            SOLVER.try_take().map(exercise);
+            SOLVER.try_take().map(|solver| exercise(solver, (), |solver| _ = black_box(solver.report())));
         }
     )*};
 }
@@ -62,6 +64,13 @@ fn main() -> ! {
         "Vu" => Vu,
         "VariableMetric" => VariableMetric
     );
+    if cfg!(method = "Constrained") {
+        static SOLVER: ConstStaticCell<Constrained> = ConstStaticCell::new(Constrained::new());
+        let conditions = [Condition::at_most((0.0, unknown()), 0.0); M];
+        if let Some(solver) = SOLVER.try_take() {
+            exercise(solver, conditions, |solver| _ = black_box(solver.report()));
+        }
+    }
     loop {
         cortex_m::asm::wfi();
     }

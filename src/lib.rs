@@ -78,6 +78,7 @@
 //! |---|---|
 //! | `alloc` | the module `dynamic`: every method at sizes that are chosen at run time |
 //! | `hinf` | the module `hinf`: H∞ norms and controller tuning |
+//! | `files` | H∞ plants from files, JSON and `.mat` among them; it needs `std` |
 //! | `problems` | the module `problems`: standard test problems and noise |
 //! | `defmt` | `defmt::Format` for statuses, errors and reports |
 
@@ -86,6 +87,8 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "files")]
+extern crate std;
 
 mod active_set;
 mod answer;

@@ -25,13 +25,17 @@ mod dense;
 mod error;
 mod model;
 mod norm;
+mod read;
 mod room;
 mod structure;
 mod tune;
 
 pub use error::Error;
-pub use model::{Entries, ReadError, ReadProblem, Time};
+pub use model::{Entries, Time};
 pub use norm::Peak;
+#[cfg(feature = "files")]
+pub use read::FileError;
+pub use read::{Doubt, ReadError, ReadProblem, ReadWarning};
 pub use structure::{FixedOrder, Pid, Realization, StaticGain, Structure};
 pub use tune::{Outcome, Trial, TunerOptions, Tuning};
 

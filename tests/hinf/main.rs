@@ -1,9 +1,11 @@
 //! Tests of `nonsmooth::hinf`, in one binary so that each size is compiled once.
 
 mod any_size;
+mod files;
 mod gradient;
 mod models;
 mod norm;
+mod paste;
 mod random;
 mod reader;
 mod tuning;

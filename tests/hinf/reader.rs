@@ -1,6 +1,6 @@
-//! The plant reader.
+//! Plants in our own format.
 
-use nonsmooth::hinf::Time;
+use nonsmooth::hinf::{Doubt, Time};
 
 use crate::Plant;
 
@@ -33,6 +33,15 @@ fn spelling_does_not_matter() {
         TEXT.replace('\n', "\r"),
         TEXT.replace(' ', "\t"),
         TEXT.replace(' ', ", "),
+        TEXT.replace("-1.5", "-0.15D+01"),
+        TEXT.replace("A 2 2", "A 2.00 2.0E+00"),
+        TEXT.replace("-1.5", "\u{2212}150d\u{2013}2"),
+        format!(
+            "\"# a title, quoted\"\n\"{}\"",
+            TEXT.replace(' ', "\",\"").replace('\n', "\",\"\"\n\"")
+        ),
+        TEXT.replace("0 1\n-1.5 -2", "[[ 0.  1. ]\n [-1.5\n  -2. ]]"),
+        format!("# name: A\n# type: matrix\n# A = [1]\n{TEXT}"),
         TEXT.replace("-1.5", "-15E-1").trim_end().to_lowercase(),
     ] {
         assert_eq!(read(&variant), read(TEXT), "{variant}");
@@ -43,6 +52,7 @@ fn spelling_does_not_matter() {
 fn a_fault_names_its_line() {
     for (from, to, message) in [
         ("B2 2 1", "B2 3 1", "line 7: B2 is 3 × 1, but the other matrices call for 2 × 1"),
+        ("A 2 2", "A 2 2.5", "line 1: expected `NAME rows columns`"),
         ("A 2 2", "A 2 3", "line 1: A is 2 × 3, but the other matrices call for 2 × 2"),
         ("A 2 2", "A 9 9", "line 1: 9 states are needed, but the limit is 8"),
         ("C1 1 2", "C1 5 2", "line 10: 5 signals are needed, but the limit is 4"),
@@ -52,6 +62,7 @@ fn a_fault_names_its_line() {
         ("0\n3\n", "0\n3\n4\n", "line 10: expected `NAME rows columns`"),
         ("0 4", "4", "line 13: the row has 1 entries, not 2"),
         ("-1.5", "-1,5", "line 3: the row has 3 entries, not 2 (a comma"),
+        ("0 4", "\"0,4\"", "line 13: entry 1 is not a finite number"),
         ("0 4", "0 NaN", "line 13: entry 2 is not a finite number"),
         ("0 4", "1e999 4", "line 13: entry 1 is not a finite number"),
         ("A 2 2", "Ts -1\nA 2 2", "line 1: the sample time must be positive"),
@@ -66,5 +77,25 @@ fn a_fault_names_its_line() {
 fn every_truncation_is_refused() {
     for end in 0..TEXT.len() - 1 {
         assert!(TEXT[..end].parse::<Plant>().is_err(), "{end}");
+    }
+}
+
+#[test]
+fn a_percentage_or_a_decimal_comma_reads_as_in_version_1_with_a_warning() {
+    let cells = TEXT.replace(' ', ";");
+    for (text, warning) in [
+        (TEXT.replace("\n5\n", "\n5%\n"), Some((15, Doubt::Percent))),
+        (cells.replace("0;1", ";0,1"), Some((2, Doubt::DecimalComma))),
+        (cells.replace("0;4", "0,4;"), Some((13, Doubt::DecimalComma))),
+        (TEXT.replace("0 4", "\t0,4"), Some((13, Doubt::DecimalComma))),
+        (TEXT.replace("\n5\n", "\n5 % of 10%\n"), None),
+        (TEXT.replace(' ', ",").replace('\n', ";\n"), None),
+        (cells, None),
+    ] {
+        let mut found = Vec::new();
+        let plant: Plant =
+            Plant::from_text(&text, |w| found.push((w.line.unwrap(), w.doubt))).unwrap();
+        assert_eq!(format!("{plant:?}"), read(TEXT), "{text}");
+        assert_eq!(found, Vec::from_iter(warning), "{text}");
     }
 }

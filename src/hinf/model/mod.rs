@@ -2,10 +2,8 @@
 
 mod discretize;
 mod plant;
-mod reader;
 mod system;
 mod weights;
 
 pub use plant::Plant;
-pub use reader::{ReadError, ReadProblem};
 pub use system::{Entries, System, Time};

@@ -18,9 +18,7 @@ use crate::storage::Blank;
 /// A controller closes the loop as `u = K y`, with no minus sign. Name it as
 /// [`hinf::Plant`](crate::hinf::Plant), or as the one of that name in `hinf::dynamic`.
 ///
-/// Besides the constructors, [`str::parse`] reads a plant from text: see [`ReadError`].
-///
-/// [`ReadError`]: crate::hinf::ReadError
+/// Besides the constructors, [`str::parse`] and [`from_text`](Self::from_text) read a plant from text.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plant<R: Room> {
@@ -107,7 +105,7 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
         self.open.time
     }
 
-    pub(super) const fn empty() -> Self {
+    pub(in crate::hinf) const fn empty() -> Self {
         Self {
             open: System::BLANK,
             b2: Matrix::BLANK,

@@ -20,7 +20,7 @@ pub enum Time<T> {
 }
 
 impl<T: Real> Time<T> {
-    pub(super) fn sampled_every(sample_time: T) -> Result<Self, Error> {
+    pub(in crate::hinf) fn sampled_every(sample_time: T) -> Result<Self, Error> {
         if sample_time > T::ZERO && sample_time.is_finite() {
             Ok(Self::Discrete(sample_time))
         } else {

@@ -10,8 +10,8 @@ usage: tune [PLANT] [--out FILE] [--plot FILE.svg] [--limit GAIN] [--restarts N]
 
 Finds the static gain u = K y that minimises the closed loop's H-infinity norm.
 
-  PLANT        a text file as described in docs/hinf.md; without it, two carts joined by
-               a spring
+  PLANT        tables, a paste from MATLAB, Octave or numpy, a saved workspace or JSON, of up
+               to 64 MiB (see docs/plant-files.md); without it, two carts joined by a spring
   --out        write K as rows of numbers
   --plot       draw the largest singular value before and after
   --limit      keep every entry of K between -GAIN and GAIN

@@ -1,4 +1,4 @@
-//! Tunes a static gain for a plant in a text file.
+//! Tunes a static gain for a plant in a file.
 //!
 //! `cargo run --release --features hinf --example tune -- --help`
 
@@ -12,13 +12,15 @@ use std::process::ExitCode;
 use arguments::{Arguments, USAGE};
 use nonsmooth::dynamic::{Bounds, VariableMetric};
 use nonsmooth::hinf::dynamic::{Plant, Tuner};
-use nonsmooth::hinf::{Outcome, StaticGain};
+use nonsmooth::hinf::{FileError, Outcome, StaticGain};
 use nonsmooth::nalgebra::DVector;
 use plot::rounded;
 
 /// The solver's room for cuts is twice the gain's entries, and these more: an evaluation gives up to
 /// six cuts at once.
 const SPARE_CUTS: usize = 16;
+
+const MOST_WARNINGS: usize = 20;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -98,20 +100,18 @@ fn tune(plant: &Plant<f64>, arguments: &Arguments) -> Fallible<Option<Vec<f64>>>
     Ok(Some(best.parameters.as_slice().to_vec()))
 }
 
-/// Reads UTF-8, or the UTF-16 that Windows shells write. Bytes of a legacy code page can only be in
-/// comments, so they are replaced.
-fn read(path: &Path) -> Fallible<Plant<f64>> {
-    let bytes = std::fs::read(path)?;
-    let wide = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units)
-    };
-    let text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [_, 0, ..] => wide(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, ..] => wide(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(&bytes).into_owned(),
-    };
-    Ok(text.parse()?)
+fn read(path: &Path) -> Result<Plant<f64>, FileError> {
+    let mut warnings = 0;
+    let plant = Plant::from_file(path, |warning| {
+        warnings += 1;
+        if warnings <= MOST_WARNINGS {
+            eprintln!("warning: {}: {warning}", path.display());
+        }
+    });
+    if warnings > MOST_WARNINGS {
+        eprintln!("warning: and {} more", warnings - MOST_WARNINGS);
+    }
+    plant
 }
 
 fn about<E: std::fmt::Display>(path: &Path) -> impl Fn(E) -> String {

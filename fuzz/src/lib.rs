@@ -2,6 +2,7 @@
 
 #[path = "../../tests/checks/mod.rs"]
 pub mod checks;
+pub mod damage;
 
 use checks::hostile::converse;
 use checks::hostile_constraints;

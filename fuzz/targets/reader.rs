@@ -6,6 +6,7 @@ use nonsmooth::Real;
 use nonsmooth::hinf::{Error, Plant};
 use nonsmooth::nalgebra::{Dyn, MatrixView, SMatrix, U1, U3};
 use nonsmooth_fuzz::checks::source::Source;
+use nonsmooth_fuzz::damage::damaged;
 
 const NAMES: [&str; 9] = ["A", "B1", "B2", "C1", "C2", "D11", "D12", "D21", "D22"];
 
@@ -65,13 +66,7 @@ fn check<T: Real>(source: &mut Source) {
     let read = text.parse::<Plant<T, 3, 3>>();
     assert_eq!(format!("{read:?}"), format!("Ok({plant:?})"), "{text:?}");
 
-    let mut bytes = text.into_bytes();
-    while !source.is_spent() {
-        let from = (256 * source.below(256) + source.below(256)) % (bytes.len() + 1);
-        let to = (from + source.below(8)).min(bytes.len());
-        let patch: Vec<_> = (0..source.below(24)).map(|_| source.byte()).collect();
-        bytes.splice(from..to, patch);
-    }
+    let bytes = damaged(text.into_bytes(), source);
     check_any::<T>(&String::from_utf8_lossy(&bytes));
 }
 

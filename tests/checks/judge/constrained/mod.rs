@@ -68,9 +68,8 @@ pub fn rule<T: Real, const N: usize>(
     let claim = match report.status {
         Status::Converged => hearing.is_feasible().and(hearing.is_least()),
         Status::LocallyInfeasible => hearing.is_least_infeasible(),
-        Status::Unbounded | Status::Infeasible => {
-            Err("the problem is bounded, and its domain not empty".into())
-        }
+        Status::Unbounded => hearing.is_feasible().and(hearing.is_below_the_planted_minimum()),
+        Status::Infeasible => Err("the domain is not empty".into()),
         _ => Ok(()),
     };
     let verdict = claim
@@ -193,6 +192,14 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
             })
         });
         at_most("error of a converged run", fall, 10.0 * goal)
+    }
+
+    /// Where the minimisers form a ray, the rounding in planting them can tilt it. The problem as
+    /// posed is then unbounded, and its own data must show that.
+    fn is_below_the_planted_minimum(&self) -> Verdict {
+        let value = self.case.objective.at(&self.z()).0;
+        let is_below = self.case.kind == Kind::Convex && value < -10.0 * self.rounding();
+        require("an unbounded run has fallen below the planted minimum", is_below)
     }
 
     fn is_least_infeasible(&self) -> Verdict {

@@ -2,7 +2,7 @@
 
 pub mod programme;
 
-use nonsmooth::{Error, Options, Real, Status};
+use nonsmooth::{ConstraintReport, Error, Options, Real, Status};
 
 use super::search::{NEIGHBOURHOOD, broken_wall, least_nearby, size_of_sphere};
 use super::{HEADROOM, Ruling, draw_tolerance};
@@ -97,10 +97,14 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         self.case.rounding(&one.function, one.limit / one.factor, &self.x)
     }
 
+    fn natural_multiplier(&self, one: &Requirement<N>, found: &ConstraintReport<T>) -> f64 {
+        (found.multiplier.as_f64() * one.factor / self.case.disguise.factor).abs()
+    }
+
     /// Each constraint's multiplier: the planted one, or on a nonconvex problem the report's.
     fn multipliers(&self) -> impl Iterator<Item = (f64, &Requirement<N>)> {
         self.case.requirements.iter().zip(&self.report.constraints).map(|(one, found)| {
-            let found = (found.multiplier.as_f64() * one.factor / self.case.disguise.factor).abs();
+            let found = self.natural_multiplier(one, found);
             (
                 if self.case.kind == Kind::Nonconvex {
                     found.max(one.multiplier)
@@ -128,6 +132,18 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         self.case.rounding(objective, disguise.constant / disguise.factor, &self.x)
             + moved
             + epsilon::<T>() * (walls.size_at(&self.x) + on_sphere)
+    }
+
+    /// At a kink the planted multiplier is one of many, and a constraint's rounding can push the point
+    /// up a steeper side. The report's multiplier counts, as far as the slopes here bear it out.
+    fn rounding_beside_a_kink(&self) -> f64 {
+        let steepness = self.case.objective.at(&self.z()).1.norm();
+        let pairs = self.case.requirements.iter().zip(&self.report.constraints);
+        let moves = pairs.map(|(one, found)| {
+            let most = steepness / one.function.at(&self.z()).1.norm();
+            self.natural_multiplier(one, found).min(most) * self.rounding_of(one)
+        });
+        moves.sum()
     }
 
     fn allowance(&self) -> f64 {
@@ -178,7 +194,10 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         let value = self.case.objective.at(&self.z()).0;
         let goal = self.allowance().max(self.rounding());
         match self.case.kind {
-            Kind::Convex => return at_most("error of a converged run", value.abs(), 10.0 * goal),
+            Kind::Convex => {
+                let goal = goal.max(self.rounding_beside_a_kink());
+                return at_most("error of a converged run", value.abs(), 10.0 * goal);
+            }
             // The conflict is within the tolerances, and there is no minimum to compare with.
             Kind::Infeasible => return Ok(()),
             Kind::Nonconvex => {}

@@ -93,7 +93,10 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
             }
             for row in self.domain.rows() {
                 let slack = row.slack(point);
-                if row.equality || slack < T::ZERO {
+                // Chasing the rounding of a row with large terms can break one with small terms for ever.
+                let is_met = sweep >= STRICT_SWEEPS
+                    && slack.abs() <= roundings::<T>(ROUNDINGS) * row.size(point);
+                if (row.equality || slack < T::ZERO) && !is_met {
                     Region { scales: &scales, ..*self }.slide(point, row, slack);
                 }
             }

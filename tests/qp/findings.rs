@@ -96,3 +96,25 @@ fn a_base_keeps_a_weight_that_is_lost_in_the_others_rounding() {
         approx::assert_abs_diff_eq!(solved.decrease, 0.875, epsilon = 1e-3);
     }
 }
+
+/// The third row is the first plus half of the second, whose terms are a million times smaller.
+#[test]
+fn a_dependent_row_s_rounding_does_not_undo_the_step() {
+    let rows = [
+        Row::equal([-1.5, 0.5, 0.0, 0.0], -0.75),
+        Row::equal([0.0, 0.0, 0.5, 0.5], 0.0),
+        Row::equal([-1.5, 0.5, 0.25, 0.25], -0.75),
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let slope = [1e-5, 1e-5, 1e-8, 1e-8].map(|size| size * (random.f64() - 0.5));
+        let problem = Subproblem {
+            cuts: vec![Cut { slope: slope.into(), error: 0.0 }],
+            centre: [0.5, 0.0, 0.0, 0.0].into(),
+            region: Region::space().with_rows(rows),
+            aim: Aim { step_size: Some(16.0), decrease: None },
+        };
+        let solved = problem.load::<f64, 8>().solve(&problem.centre, problem.aim);
+        assert_eq!(check::<f64, 4>(&problem, &solved, false), Ok(()));
+    }
+}

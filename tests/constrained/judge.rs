@@ -62,6 +62,15 @@ fn runs_that_were_once_misjudged() {
     }
 }
 
+/// Its variables differ by a factor of 1e17, and its second tick would cross a row.
+#[test]
+fn a_drifting_minimum_stays_in_its_domain() {
+    let source = &mut Source::seeded(1_359_915_518);
+    for ruling in try_constrained::<f64, 3, 10>(Kind::Convex, source, 2) {
+        assert_eq!((ruling.status, ruling.verdict), (Status::Converged, Ok(())));
+    }
+}
+
 #[test]
 fn the_judge_sees_through_claims_that_are_made_at_the_start() {
     let mut caught = [0; 2];

@@ -48,10 +48,7 @@ impl<T: Real, const N: usize> Convex<T, N> {
         let step = self.disguise.step(&(source.vector::<N>(Source::fine) * pace));
         let step = Vector::<N>::from_fn(|i, _| if is_held(i) { 0.0 } else { step[i] });
         let moved = (self.minimizer + step).map(round::<T>);
-        let Region { lower, upper, rows, middle, radius, .. } = &self.walls.region;
-        let keeps_rows =
-            rows.iter().all(|row| row.excess(&moved) <= row.excess(&self.minimizer).max(0.0));
-        if *lower <= moved && moved <= *upper && keeps_rows && (moved - middle).norm() <= *radius {
+        if self.walls.allow(&self.minimizer, &moved) {
             self.minimizer = moved;
         }
         let Disguise { constant, factor, .. } = &mut self.disguise;

@@ -81,6 +81,14 @@ impl<const N: usize> Walls<N> {
         self.region.radius = radius;
     }
 
+    /// Whether a planted point may move there. Nothing is forgiven for rounding, which in mixed units
+    /// would cover a long way.
+    pub fn allow(&self, from: &Vector<N>, to: &Vector<N>) -> bool {
+        let Region { lower, upper, rows, middle, radius, .. } = &self.region;
+        let keeps_rows = rows.iter().all(|row| row.excess(to) <= row.excess(from).max(0.0));
+        lower <= to && to <= upper && keeps_rows && (to - middle).norm() <= *radius
+    }
+
     /// The size of the terms whose rounding moves the constraints that bind, in units of value.
     pub fn size_at(&self, x: &Vector<N>) -> f64 {
         let Region { radius, middle, .. } = &self.region;

@@ -192,7 +192,7 @@ impl<T: Real, const N: usize> Programme<T, N> {
     pub fn drift(&mut self, pace: f64, source: &mut Source) {
         let step = self.disguise.step(&(source.vector::<N>(Source::fine) * pace));
         let moved = (self.planted + step).map(round::<T>);
-        if self.walls.pressures.is_empty() && self.walls.region.holds::<f64>(&moved, 0.0) {
+        if self.walls.pressures.is_empty() && self.walls.allow(&self.planted, &moved) {
             self.planted = moved;
         }
     }

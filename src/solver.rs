@@ -234,22 +234,15 @@ pub trait Solver<T: Real, const N: usize, P = (), V: Point<T, N> = SVector<T, N>
     /// As for [`minimize`](Self::minimize).
     fn observe<O>(
         &mut self,
-        mut oracle: O,
-        mut observer: impl FnMut(&Report<T, N, V>) -> ControlFlow<()>,
+        oracle: O,
+        observer: impl FnMut(&Report<T, N, V>) -> ControlFlow<()>,
     ) -> Outcome<T, N, P, V, O>
     where
         Self: Sized,
         O: Oracle<T, N, V, Answer: Answer<T, N, P, V>>,
     {
-        let mut report = self.report();
-        while call(self, &mut oracle, &mut report.x)? {
-            self.update_report(&mut report);
-            if observer(&report).is_break() {
-                self.stop();
-            }
-        }
-        self.update_report(&mut report);
-        conclude(self, report).map_err(Error::widen)
+        let report = self.report();
+        observe(self, oracle, (report, Self::update_report), observer)
     }
 }
 
@@ -291,7 +284,7 @@ pub fn update_report<T: Real, const N: usize, V: Point<T, N>, C>(
 }
 
 /// Asks for a point, into `x`, and tells the oracle's answer. Returns false once the run is over.
-pub fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
+fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
     solver: &mut impl Solver<T, N, P, V>,
     oracle: &mut impl Oracle<T, N, V, Answer = A>,
     x: &mut V,
@@ -303,8 +296,31 @@ pub fn call<T: Real, const N: usize, P, V: Point<T, N>, A: Answer<T, N, P, V>>(
     Ok(has_asked)
 }
 
+/// Runs to the end. After each call it shows the `observer` the report, which `update` keeps fresh.
+pub fn observe<T, const N: usize, P, V, C, S, O>(
+    solver: &mut S,
+    mut oracle: O,
+    (mut report, update): (Report<T, N, V, C>, impl Fn(&S, &mut Report<T, N, V, C>)),
+    mut observer: impl FnMut(&Report<T, N, V, C>) -> ControlFlow<()>,
+) -> Outcome<T, N, P, V, O, C>
+where
+    T: Real,
+    V: Point<T, N>,
+    S: Solver<T, N, P, V>,
+    O: Oracle<T, N, V, Answer: Answer<T, N, P, V>>,
+{
+    while call(solver, &mut oracle, &mut report.x)? {
+        update(solver, &mut report);
+        if observer(&report).is_break() {
+            solver.stop();
+        }
+    }
+    update(solver, &mut report);
+    conclude(solver, report).map_err(Error::widen)
+}
+
 /// The report of a run that is over, or the error in the options that ended it.
-pub fn conclude<T: Real, const N: usize, P, V: Point<T, N>, C>(
+fn conclude<T: Real, const N: usize, P, V: Point<T, N>, C>(
     solver: &impl Solver<T, N, P, V>,
     report: Report<T, N, V, C>,
 ) -> Result<Report<T, N, V, C>, Error> {

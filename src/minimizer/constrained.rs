@@ -6,9 +6,9 @@ use super::Minimizer;
 use crate::condition::Listing;
 use crate::layout::{Attachment, Layout};
 use crate::method::ConstrainedFamily;
-use crate::solver::{Outcome, call, conclude, update_report};
+use crate::solver::{Outcome, observe, update_report};
 use crate::storage::Size;
-use crate::{Answer, Error, Oracle, Point, Real, Report, Solver};
+use crate::{Answer, Oracle, Point, Real, Report, Solver};
 
 /// These stand in for the methods of [`Solver`] of the same names, whose reports have no
 /// [`constraints`](Report::constraints). `V` is the type of a point, and `C` that of an answer's
@@ -91,21 +91,14 @@ where
     /// As for [`minimize`](Self::minimize).
     pub fn observe<const N: usize, O>(
         &mut self,
-        mut oracle: O,
-        mut observer: impl FnMut(&Report<T, N, V, C::List>) -> ControlFlow<()>,
+        oracle: O,
+        observer: impl FnMut(&Report<T, N, V, C::List>) -> ControlFlow<()>,
     ) -> Outcome<T, N, C, V, O, C::List>
     where
         V: Point<T, N, Size = L::Variables>,
         O: Oracle<T, N, V, Answer: Answer<T, N, C, V>>,
     {
-        let mut report = self.report();
-        while call(self, &mut oracle, &mut report.x)? {
-            self.update_report(&mut report);
-            if observer(&report).is_break() {
-                self.stop();
-            }
-        }
-        self.update_report(&mut report);
-        conclude(self, report).map_err(Error::widen)
+        let report = self.report();
+        observe(self, oracle, (report, Self::update_report), observer)
     }
 }

@@ -30,7 +30,7 @@ pub struct Record<T: Real, N: Size> {
     pub weight: T,
     /// That in the last subproblem, λ.
     pub multiplier: T,
-    /// Whether the model has the cuts of its lower limit. It never has those of both.
+    /// Whether the model has the cuts of its lower limit, and not those of its upper one.
     pub holds_lower: bool,
     /// How often that has changed in this solve.
     pub turns: u8,

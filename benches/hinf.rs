@@ -79,23 +79,30 @@ fn check_norms(folder: &Path, rows: &[Row]) -> Fallible<()> {
     Ok(())
 }
 
-/// Every evaluation of one tuning: its start and its norm.
-struct History(Vec<(u32, f64)>);
+/// Every evaluation of one tuning of a plant: its start, its norm and its gain.
+struct History<'a>(Vec<(u32, f64, DVector<f64>)>, &'a Plant);
 
-impl History {
-    fn record(tuner: &mut Tuner, plant: &Plant) -> Fallible<Self> {
+impl<'a> History<'a> {
+    fn record(tuner: &mut Tuner, plant: &'a Plant) -> Fallible<Self> {
         let mut trials = Vec::new();
         while let Some(trial) = tuner.step(&StaticGain::new(), std::slice::from_ref(plant))? {
-            trials.push((trial.start, trial.norm));
+            trials.push((trial.start, trial.norm, trial.parameters.clone()));
         }
-        Ok(Self(trials))
+        Ok(Self(trials, plant))
     }
 
     /// The evaluations, of one start or of all, until the norm is within 1% of `norm`.
     fn to_reach(&self, norm: f64, start: Option<u32>) -> Option<f64> {
         let mut trials = self.0.iter().filter(|trial| start.is_none_or(|start| trial.0 == start));
-        let place =
-            trials.position(|trial| trial.1.is_finite() && trial.1 <= (1.01 * norm).max(ZERO));
+        let is_near = |found: f64| found.is_finite() && found <= (1.01 * norm).max(ZERO);
+        // A trial's own norm may have missed a peak.
+        let is_truly_near = |gain: &DVector<f64>| {
+            let closed = self.1.closed_loop(&StaticGain::new(), gain.as_slice());
+            closed
+                .and_then(|closed| Analyzer::new().norm(&closed))
+                .is_ok_and(|peak| is_near(peak.norm))
+        };
+        let place = trials.position(|trial| is_near(trial.1) && is_truly_near(&trial.2));
         place.map(|place| (place + 1) as f64)
     }
 }

@@ -23,6 +23,9 @@ pub trait Sealed<T: Real, const N: usize, V: Point<T, N>> {
     fn report_into(&self, x: &mut V) -> Report<T, N, ()>;
 
     fn centre_into(&self, centre: &mut V);
+
+    /// Fixes the scales for the next runs, unless the user has stated some. It rounds them to powers of two.
+    fn lend_scales(&mut self, scales: &mut [T]);
 }
 
 /// A method for minimising a function of `N` variables, whose cuts carry a payload `P`. Its

@@ -87,6 +87,18 @@ pub struct BoxSet<T: Real, N: Size> {
     pub(super) binding: bool,
 }
 
+#[cfg(feature = "hinf")]
+impl<T: Real, N: Size> BoxSet<T, N> {
+    /// Changes it in place. The `sides` must be in order.
+    pub fn set_sides(&mut self, sides: impl Iterator<Item = (T, T)>) {
+        self.binding = false;
+        for ((lower, upper), side) in self.lower.iter_mut().zip(&mut self.upper).zip(sides) {
+            (*lower, *upper) = side;
+            self.binding |= lower.is_finite() || upper.is_finite();
+        }
+    }
+}
+
 impl<T: Real, N: Size> Space for BoxSet<T, N> {
     type Real = T;
     type Variables = N;

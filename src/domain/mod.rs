@@ -16,6 +16,8 @@ mod set;
 pub use balance::balancing_scales;
 pub use ball::Ball;
 pub use bounds::Bounds;
+#[cfg(feature = "hinf")]
+pub use bounds::BoxSet;
 pub use landing::{LOOSE_ROUNDINGS, Tangent};
 pub use outline::Outline;
 pub use polyhedron::Polyhedron;

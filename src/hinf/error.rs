@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use super::Name;
+
 /// The cause of a refusal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -18,7 +20,7 @@ pub enum Error {
     },
     /// A size exceeds the const parameter that bounds it.
     Capacity {
-        /// `"states"`, `"signals"` or `"parameters"`.
+        /// `"states"`, `"signals"`, `"parameters"` or `"goals"`.
         of: &'static str,
         /// The size asked for.
         needed: usize,
@@ -49,6 +51,125 @@ pub enum Error {
     NotStabilized,
     /// The solver refused the starting point or an option, or nothing was started.
     Solver(crate::Error),
+    /// A weight has an integrator, and the loop has none that cancels it.
+    Uncancelled,
+    /// A job has no goal.
+    NoGoal,
+    /// A designer was given a job other than the one that it started.
+    OtherJob,
+    /// A goal is at fault.
+    Goal {
+        /// Its name.
+        name: Name,
+        /// Whether it is among the hard goals, or the soft ones.
+        is_hard: bool,
+        /// Its place among them, counted from zero.
+        index: usize,
+        /// What is wrong.
+        fault: Fault,
+    },
+    /// A block of the controller is at fault.
+    Block {
+        /// The function that made it, after any [name](super::block::Block::named) that it has.
+        name: Name,
+        /// What is wrong.
+        fault: Fault,
+    },
+    /// A parameter is at fault.
+    Parameter {
+        /// Its name.
+        name: Name,
+        /// What is wrong.
+        fault: Fault,
+    },
+    /// A model of the process is at fault.
+    Model {
+        /// Its place, counted from zero.
+        index: usize,
+        /// What is wrong.
+        fault: Fault,
+    },
+    /// No start of a design found a stabilising controller. This mode was left in the best attempt.
+    UnstableMode {
+        /// The model that has it, counted from zero.
+        model: usize,
+        /// Its real and imaginary part: in s, or in z for a sampled model.
+        pole: (f32, f32),
+        /// Whether it is a pole of the process that stayed where it was. The controls may not reach it, or
+        /// the measurements may not show it.
+        is_unmoved: bool,
+    },
+}
+
+/// What is wrong with a goal, a block, a parameter or a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Fault {
+    /// It, or a part of it, does not fit: a goal's weight, or the second of two blocks.
+    Size {
+        /// The outputs and inputs that it has.
+        found: (usize, usize),
+        /// Those that it needs. A model may have more.
+        expected: (usize, usize),
+    },
+    /// A block has more than 1,000 states, inputs or outputs.
+    TooLarge,
+    /// Its time base is not that of the first model.
+    TimeBase,
+    /// A block has more zeros than poles.
+    Improper,
+    /// A notch, or the whole of a band, lies above the Nyquist frequency.
+    AboveNyquist,
+    /// A parameter's bounds hold no number.
+    EmptyRange,
+    /// The block has no parameter of that name.
+    Unknown,
+    /// A band holds no frequency.
+    EmptyBand,
+    /// A limit is not positive and finite, a damping is above 1, or a phase is 180° or more.
+    Limit,
+    /// A goal has an option that its kind does not take, such as a weight on poles.
+    Inapplicable,
+    /// A goal refers to a signal or a model that is not there.
+    Missing,
+    /// A weight has an unstable pole that is no integrator.
+    UnstableWeight,
+    /// A weight has an integrator, and the loop has none that cancels it.
+    Uncancelled,
+    /// A channel passes its input straight through in continuous time, so its H2 norm is infinite.
+    Feedthrough,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Size { found, expected } => {
+                return write!(
+                    f,
+                    "the outputs and inputs are {} × {}, where {} × {} are needed",
+                    found.0, found.1, expected.0, expected.1
+                );
+            }
+            Self::TooLarge => "it has more than 1,000 states, inputs or outputs",
+            Self::TimeBase => "its sample time is not that of the process",
+            Self::Improper => "it has more zeros than poles",
+            Self::AboveNyquist => "it lies above the Nyquist frequency",
+            Self::EmptyRange => "no number lies between its bounds",
+            Self::Unknown => "the block has none of that name",
+            Self::EmptyBand => "its band holds no frequency",
+            Self::Limit => "its limit is out of range",
+            Self::Inapplicable => "it has an option that its kind does not take",
+            Self::Missing => "it refers to a signal or a model that is not there",
+            Self::UnstableWeight => "its weight has an unstable pole that is no integrator",
+            Self::Uncancelled => {
+                "a weight has an integrator, and the loop has none that cancels it"
+            }
+            Self::Feedthrough => {
+                "its channel has feedthrough, so the H2 norm is infinite; give it a low-pass weight"
+            }
+        })
+    }
 }
 
 impl fmt::Display for Error {
@@ -76,6 +197,29 @@ impl fmt::Display for Error {
             Self::NoPlant => f.write_str("there is no plant to tune for"),
             Self::NotStabilized => f.write_str("no stabilising controller was found"),
             Self::Solver(error) => error.fmt(f),
+            Self::Uncancelled => Fault::Uncancelled.fmt(f),
+            Self::OtherJob => f.write_str("the job is not the one that was started"),
+            Self::NoGoal => f.write_str("there is no goal to design for"),
+            Self::Goal { name, is_hard, index, fault } => {
+                write!(
+                    f,
+                    "{} goal {index} ({name}): {fault}",
+                    if *is_hard { "hard" } else { "soft" }
+                )
+            }
+            Self::Block { name, fault } => write!(f, "block {name}: {fault}"),
+            Self::Parameter { name, fault } => write!(f, "parameter {name}: {fault}"),
+            Self::Model { index, fault } => write!(f, "model {index}: {fault}"),
+            Self::UnstableMode { model, pole: (real, imaginary), is_unmoved } => {
+                write!(
+                    f,
+                    "no stabilising controller was found: model {model} keeps a mode at {real}"
+                )?;
+                if *imaginary != 0.0 {
+                    write!(f, " ± {imaginary}j")?;
+                }
+                f.write_str(if *is_unmoved { ", which the controller does not move" } else { "" })
+            }
         }
     }
 }

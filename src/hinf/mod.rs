@@ -21,24 +21,33 @@
 //! # Ok::<(), nonsmooth::hinf::Error>(())
 //! ```
 
+pub mod block;
 mod dense;
+mod design;
+mod entries;
 mod error;
+mod goal;
 mod model;
+mod name;
 mod norm;
 mod read;
 mod room;
 mod structure;
 mod tune;
 
-pub use error::Error;
+pub use design::{GoalReport, ParameterReport};
+pub use error::{Error, Fault};
+pub use goal::{Channel, Span};
 pub use model::{Entries, Time};
-pub use norm::Peak;
+pub use name::Name;
+pub use norm::{Margins, Peak};
 #[cfg(feature = "files")]
 pub use read::FileError;
 pub use read::{Doubt, ReadError, ReadProblem, ReadWarning};
 pub use structure::{FixedOrder, Pid, Realization, StaticGain, Structure};
 pub use tune::{Outcome, Trial, TunerOptions, Tuning};
 
+use design::InArrays;
 use room::Arrays;
 
 /// A linear system with room for `STATES` states, and for `SIGNALS` inputs and as many outputs. It
@@ -59,8 +68,37 @@ pub type Analyzer<T, const STATES: usize, const SIGNALS: usize> =
 pub type Tuner<T, const N: usize, const STATES: usize, const SIGNALS: usize, S> =
     any_size::Tuner<Arrays<T, STATES, SIGNALS>, N, S>;
 
+/// A goal whose weight, if it has one, is a [`System`] of these capacities. See [`any_size::Goal`].
+pub type Goal<'a, T, const STATES: usize, const SIGNALS: usize> =
+    any_size::Goal<'a, Arrays<T, STATES, SIGNALS>>;
+
+/// Models, a controller and goals. See [`any_size::Job`].
+pub type Job<'a, T, const STATES: usize, const SIGNALS: usize> =
+    any_size::Job<'a, Arrays<T, STATES, SIGNALS>>;
+
+/// Designs controllers of up to `PARAMETERS` parameters, fixed ones included, for up to `GOALS` goals. See
+/// [`any_size::Designer`].
+///
+/// Its solver has room for `CUTS` cuts; 3·(`PARAMETERS` + `GOALS`) + 10 are a good choice. `STATES` bounds
+/// the states of a model, the controller and one goal's weights together, and `SIGNALS` a model's inputs
+/// and its outputs.
+pub type Designer<
+    T,
+    const PARAMETERS: usize,
+    const GOALS: usize,
+    const CUTS: usize,
+    const STATES: usize,
+    const SIGNALS: usize,
+> = any_size::Designer<InArrays<Arrays<T, STATES, SIGNALS>, PARAMETERS, GOALS, CUTS>>;
+
+/// A designed controller. See [`any_size::Design`].
+pub type Design<'a, T, const STATES: usize, const SIGNALS: usize> =
+    any_size::Design<'a, Arrays<T, STATES, SIGNALS>>;
+
 /// The types behind the aliases, which serve both kinds of size. Name them by the aliases.
 pub mod any_size {
+    pub use super::design::{Design, Designer};
+    pub use super::goal::{Goal, Job};
     pub use super::model::{Plant, System};
     pub use super::norm::Analyzer;
     pub use super::tune::Tuner;
@@ -85,6 +123,7 @@ pub mod any_size {
 #[cfg(feature = "alloc")]
 pub mod dynamic {
     use super::any_size;
+    use super::design::OnHeap;
     use super::room::Heap;
     use crate::point::ANY_SIZE;
 
@@ -99,6 +138,18 @@ pub mod dynamic {
 
     /// Tunes a controller with the run-time solver `S`. See [`any_size::Tuner`].
     pub type Tuner<T, S> = any_size::Tuner<Heap<T>, ANY_SIZE, S>;
+
+    /// A goal. See [`any_size::Goal`].
+    pub type Goal<'a, T> = any_size::Goal<'a, Heap<T>>;
+
+    /// Models, a controller and goals. See [`any_size::Job`].
+    pub type Job<'a, T> = any_size::Job<'a, Heap<T>>;
+
+    /// Designs controllers of any size. See [`any_size::Designer`].
+    pub type Designer<T> = any_size::Designer<OnHeap<T>>;
+
+    /// A designed controller. See [`any_size::Design`].
+    pub type Design<'a, T> = any_size::Design<'a, Heap<T>>;
 
     /// [`hinf::Tuning`](super::Tuning), whose parameters are a `DVector`.
     pub type Tuning<T> = super::Tuning<T, ANY_SIZE, nalgebra::DVector<T>>;

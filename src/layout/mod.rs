@@ -8,6 +8,8 @@ mod heap;
 use core::marker::PhantomData;
 
 pub use attachment::{Attachment, Blend, Carried, Curved, Hessian, Inline, Recoverable};
+#[cfg(feature = "hinf")]
+pub use conditions::Conditions;
 pub use conditions::{Given, Side, Source, Subject, Tag};
 
 use crate::Real;

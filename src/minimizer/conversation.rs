@@ -5,13 +5,17 @@ use crate::domain::Outline;
 use crate::error::{Argument, check_length};
 use crate::layout::{Attachment, Layout, PayloadOf, PointOf};
 use crate::run::{Driver, Family, Part, Parts};
+use crate::scales::round_scales;
 use crate::solver::Sealed;
 use crate::storage::{ScratchOf, Size};
 use crate::{Error, Options, Point, Report, Solver};
 
 impl<F: Family, L: Layout> Minimizer<F, L> {
     #[inline(always)]
-    fn drive<X>(&mut self, task: impl FnOnce(&mut Driver<F::Method<L>>, &ScratchOf<L>) -> X) -> X {
+    pub(crate) fn drive<X>(
+        &mut self,
+        task: impl FnOnce(&mut Driver<F::Method<L>>, &ScratchOf<L>) -> X,
+    ) -> X {
         L::Variables::with_scratch(&mut self.stock, |scratch| task(&mut self.driver, scratch))
     }
 
@@ -65,6 +69,11 @@ where
 
     fn centre_into(&self, centre: &mut PointOf<L>) {
         L::Variables::overwrite(centre, &self.run().centre);
+    }
+
+    fn lend_scales(&mut self, scales: &mut [L::Real]) {
+        let rounded = round_scales(scales).ok().map(|()| &*scales);
+        self.driver.search.run.scaling.lend(rounded);
     }
 }
 

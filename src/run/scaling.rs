@@ -41,8 +41,9 @@ const WARM_MEMORY: f64 = 0.9;
 pub struct Scaling<T: Real, N: Size> {
     /// Powers of two, so that scaling rounds nothing.
     factors: Vector<T, N>,
-    /// Whether the user has stated them.
+    /// Whether they are stated, and whether by someone other than the user.
     are_fixed: bool,
+    are_lent: bool,
     /// Each variable's typical slope, in the user's units. It is zero until one has been seen.
     slopes: Vector<T, N>,
     /// Whether any scale differs from one.
@@ -72,6 +73,7 @@ impl<T: Real, N: Size> Blank for Scaling<T, N> {
     const BLANK: Self = Self {
         factors: Vector::BLANK,
         are_fixed: false,
+        are_lent: false,
         slopes: Vector::BLANK,
         is_active: false,
         is_settled: false,
@@ -99,15 +101,23 @@ impl<T: Real, N: Size> Scaling<T, N> {
 
     /// The scales, if the user has stated them.
     pub fn stated(&self) -> Option<&[T]> {
-        self.are_fixed.then_some(&self.factors)
+        (self.are_fixed && !self.are_lent).then_some(&self.factors)
     }
 
     /// Fixes the scales at the `stated` ones, which are all one if there are none, or has them learnt.
     pub fn state(&mut self, stated: Option<&[T]>) {
-        self.are_fixed = stated.is_some();
+        (self.are_fixed, self.are_lent) = (stated.is_some(), false);
         self.factors.fill(T::ONE);
         self.factors.assign(stated.unwrap_or_default());
         self.reset(false);
+    }
+
+    /// The same before a cold start, unless the user has stated them.
+    pub fn lend(&mut self, lent: Option<&[T]>) {
+        if self.stated().is_none() {
+            self.state(lent);
+            self.are_lent = true;
+        }
     }
 
     /// Whether steps are measured in the user's own units.

@@ -217,6 +217,11 @@ impl<T: Real, N: Size> Run<T, N> {
         self.scaling.state(stated);
     }
 
+    #[cfg(feature = "hinf")]
+    pub fn is_running(&self) -> bool {
+        self.phase != Phase::Idle
+    }
+
     /// Changes the options. Ones that are out of range end a run that is going on.
     pub fn set_options(&mut self, options: Options<T>) {
         self.options = options;

@@ -5,6 +5,7 @@ use core::ops::Mul;
 use nalgebra::Complex;
 use num_traits::ConstZero;
 
+use super::similarity::balance;
 use super::vector::{entry, exchange, put};
 use crate::Error;
 use crate::linalg::{add_scaled, dot};
@@ -51,11 +52,11 @@ impl<E: Blank + Copy + ConstZero, S: Sides> Matrix<E, S> {
     /// Becomes a zero matrix, and gets the memory for that if it is on the heap and has too little.
     pub fn resize(&mut self, height: usize, width: usize) -> Result<(), Error> {
         if height > self.data.len() || self.data.first().is_some_and(|row| width > row.len()) {
+            // It never shrinks, so that two shapes in turn allocate only once.
+            let states = height.max(self.data.len());
+            let variables = width.max(self.data.first().map_or(0, |row| row.len()));
             let mut fresh = Self::BLANK;
-            S::Rows::provide(
-                &mut fresh,
-                Counts { states: height, variables: width, ..Counts::NONE },
-            )?;
+            S::Rows::provide(&mut fresh, Counts { states, variables, ..Counts::NONE })?;
             *self = fresh;
         }
         self.reset(height, width);
@@ -155,6 +156,26 @@ impl<E: Blank + Copy + ConstZero, S: Sides> Matrix<E, S> {
         self.reshape(source.height(), source.width());
         for (target, row) in self.rows_mut().zip(source.rows()) {
             target.iter_mut().zip(row).for_each(|(x, &y)| *x = y);
+        }
+    }
+
+    /// Becomes some `rows` and `columns` of `source`. `None` stands for all of them.
+    pub fn pick(
+        &mut self,
+        source: &Matrix<E, impl Sides>,
+        rows: Option<&[usize]>,
+        columns: Option<&[usize]>,
+    ) {
+        let count = |picks: Option<&[usize]>, all| picks.map_or(all, <[usize]>::len);
+        let place =
+            |picks: Option<&[usize]>, index| picks.map_or(index, |picks| entry(picks, index));
+        self.reshape(count(rows, source.height()), count(columns, source.width()));
+        for (i, target) in self.rows_mut().enumerate() {
+            let row = source.row(place(rows, i));
+            target
+                .iter_mut()
+                .enumerate()
+                .for_each(|(j, slot)| *slot = entry(row, place(columns, j)));
         }
     }
 
@@ -298,6 +319,25 @@ impl<T: Real, S: Sides> Matrix<T, S> {
             self.swap_columns(k, entry(pivots, k));
         }
         self.is_finite()
+    }
+
+    /// [`invert`](Self::invert), in coordinates that do not depend on the units. `scales` is scratch
+    /// space too.
+    #[must_use]
+    pub fn invert_balanced(&mut self, pivots: &mut [usize], scales: &mut [T]) -> bool {
+        scales.fill(T::ONE);
+        balance(self, |i, factor| put(scales, i, entry(scales, i) * factor));
+        let is_regular = self.invert(pivots);
+        self.unbalance(scales);
+        is_regular
+    }
+
+    /// Returns from the coordinates that balancing reached by these `scales`.
+    pub fn unbalance(&mut self, scales: &[T]) {
+        for (i, &scale) in scales.iter().enumerate().take(self.height()) {
+            self.scale_row(i, scale);
+            self.scale_column(i, T::ONE / scale);
+        }
     }
 
     /// The row, from `first` on, with the largest entry in `column`.

@@ -1,9 +1,9 @@
 //! Sampling with a zero-order hold. nalgebra's matrix exponential needs `std`.
 
-use super::{Plant, Time};
+use super::{Plant, System, Time};
 use crate::hinf::Error;
-use crate::hinf::dense::{Matrix, Sides};
-use crate::hinf::room::Room;
+use crate::hinf::dense::{Matrix, Sides, balance};
+use crate::hinf::room::{LikeA, Room};
 use crate::real::Real;
 
 /// Enough for `f64` once the matrix's norm is under a half.
@@ -16,16 +16,41 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
     /// # Errors
     /// The plant is already discrete, the sample time is not positive, or the result overflows.
     pub fn discretize(&self, sample_time: T) -> Result<Self, Error> {
-        if self.time() != Time::Continuous {
-            return Err(Error::TimeBase);
-        }
-        let mut sampled = self.clone().with_sample_time(sample_time)?;
-        let hold = exponential_integral(&self.open.a, sample_time)?;
-        sampled.open.a.set_product(&hold, &self.open.a);
-        sampled.open.a.add_to_diagonal(T::ONE);
-        sampled.open.b.set_product(&hold, &self.open.b);
+        let mut sampled = self.clone();
+        let hold = self.open.hold(sample_time, &mut sampled.open)?;
         sampled.b2.set_product(&hold, &self.b2);
         sampled.if_finite()
+    }
+}
+
+impl<T: Real, R: Room<Real = T>> System<R> {
+    /// The discrete-time system that results when the inputs are held between samples.
+    ///
+    /// # Errors
+    /// The system is already discrete, the sample time is not positive, or the result overflows.
+    pub fn discretize(&self, sample_time: T) -> Result<Self, Error> {
+        let mut sampled = self.clone();
+        self.hold(sample_time, &mut sampled)?;
+        sampled.if_finite()
+    }
+
+    /// Samples a copy of this system. Returns what a held input's B is multiplied by.
+    fn hold(&self, sample_time: T, copy: &mut Self) -> Result<LikeA<R>, Error> {
+        if self.time != Time::Continuous {
+            return Err(Error::TimeBase);
+        }
+        copy.time = Time::sampled_every(sample_time)?;
+        // In raw units the norm of A may be far above its poles, and each doubling costs accuracy.
+        // The first row of `scales` undoes the balancing.
+        let mut scales = self.a.clone();
+        scales.row_mut(0).fill(T::ONE);
+        balance(&mut copy.a, |i, factor| scales.set(0, i, scales.at(0, i) * factor));
+        let mut hold = exponential_integral(&copy.a, sample_time)?;
+        hold.unbalance(scales.row(0));
+        copy.a.set_product(&hold, &self.a);
+        copy.a.add_to_diagonal(T::ONE);
+        copy.b.set_product(&hold, &self.b);
+        Ok(hold)
     }
 }
 

@@ -1,6 +1,9 @@
 //! Linear systems and plants, and the ways to make them.
 
+mod balance;
+mod connect;
 mod discretize;
+mod integrators;
 mod plant;
 mod system;
 mod weights;

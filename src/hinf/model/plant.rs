@@ -29,6 +29,8 @@ pub struct Plant<R: Room> {
     pub(in crate::hinf) d12: LikeD<R>,
     pub(in crate::hinf) d21: LikeD<R>,
     pub(in crate::hinf) d22: LikeD<R>,
+    /// So many of the first states are known to be no weight's.
+    pub(in crate::hinf) process_states: usize,
 }
 
 impl<T: Real, R: Room<Real = T>> Plant<R> {
@@ -113,23 +115,33 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
             d12: Matrix::BLANK,
             d21: Matrix::BLANK,
             d22: Matrix::BLANK,
+            process_states: 0,
         }
     }
 
     pub(super) fn zeros(
         states: usize,
-        [disturbances, controls]: [usize; 2],
-        [errors, measurements]: [usize; 2],
+        inputs: [usize; 2],
+        outputs: [usize; 2],
     ) -> Result<Self, Error> {
         let mut plant = Self::empty();
-        plant.open.reset(states, disturbances, errors)?;
+        plant.reset(states, inputs, outputs).map(|()| plant)
+    }
+
+    /// Becomes the zero plant of these sizes.
+    pub(in crate::hinf) fn reset(
+        &mut self,
+        states: usize,
+        [disturbances, controls]: [usize; 2],
+        [errors, measurements]: [usize; 2],
+    ) -> Result<(), Error> {
+        self.open.reset(states, disturbances, errors)?;
         Error::check_capacity("signals", controls.max(measurements), R::MOST_SIGNALS)?;
-        plant.b2.resize(states, controls)?;
-        plant.c2.resize(measurements, states)?;
-        plant.d12.resize(errors, controls)?;
-        plant.d21.resize(measurements, disturbances)?;
-        plant.d22.resize(measurements, controls)?;
-        Ok(plant)
+        self.b2.resize(states, controls)?;
+        self.c2.resize(measurements, states)?;
+        self.d12.resize(errors, controls)?;
+        self.d21.resize(measurements, disturbances)?;
+        Ok(self.d22.resize(measurements, controls)?)
     }
 
     /// The plant, unless the arithmetic that made it overflowed.

@@ -1,5 +1,6 @@
 //! A linear system in state-space form.
 
+use libm::{atan, atanf, tan, tanf};
 use nalgebra::{Dim, RawStorage, SVector};
 
 use crate::hinf::Error;
@@ -20,6 +21,44 @@ pub enum Time<T> {
 }
 
 impl<T: Real> Time<T> {
+    /// The pole of an integrator.
+    pub(in crate::hinf) fn at_rest(self) -> T {
+        if self == Self::Continuous { T::ZERO } else { T::ONE }
+    }
+
+    /// The sample time, or zero.
+    pub(in crate::hinf) fn period(self) -> T {
+        match self {
+            Self::Continuous => T::ZERO,
+            Self::Discrete(period) => period,
+        }
+    }
+
+    /// The ν of the bilinear map `z = (1 + jν)/(1 − jν)` at a `frequency`, or that itself.
+    pub(in crate::hinf) fn warp(self, frequency: T) -> T {
+        match self {
+            Self::Continuous => frequency,
+            Self::Discrete(period) => (frequency * period * T::of(0.5)).through_libm(tanf, tan),
+        }
+    }
+
+    pub(in crate::hinf) fn unwarp(self, mapped: T) -> T {
+        match self {
+            Self::Continuous => mapped,
+            Self::Discrete(period) => T::of(2.0) * mapped.through_libm(atanf, atan) / period,
+        }
+    }
+
+    /// The highest frequency.
+    pub(in crate::hinf) fn nyquist(self) -> T {
+        T::pi() / self.period()
+    }
+
+    /// What a derivative is multiplied by in the state equation.
+    pub(in crate::hinf) fn step(self) -> T {
+        if self == Self::Continuous { T::ONE } else { self.period() }
+    }
+
     pub(in crate::hinf) fn sampled_every(sample_time: T) -> Result<Self, Error> {
         if sample_time > T::ZERO && sample_time.is_finite() {
             Ok(Self::Discrete(sample_time))
@@ -185,6 +224,24 @@ impl<T: Real, R: Room<Real = T>> System<R> {
         self.c.resize(outputs, states)?;
         self.d.resize(outputs, inputs)?;
         Ok(())
+    }
+
+    /// It must have the room.
+    pub(in crate::hinf) fn copy_from(&mut self, source: &Self) {
+        self.a.copy_from(&source.a);
+        self.b.copy_from(&source.b);
+        self.c.copy_from(&source.c);
+        self.d.copy_from(&source.d);
+        self.time = source.time;
+    }
+
+    /// Becomes `source` with only these `states`. It must have the room.
+    pub(in crate::hinf) fn pick_states(&mut self, source: &Self, states: &[usize]) {
+        self.a.pick(&source.a, Some(states), Some(states));
+        self.b.pick(&source.b, Some(states), None);
+        self.c.pick(&source.c, None, Some(states));
+        self.d.copy_from(&source.d);
+        self.time = source.time;
     }
 
     /// The states, and the signals of the more numerous kind.

@@ -10,8 +10,8 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
     /// `y = reference − output`, and the closed loop maps the reference to the weighted error and
     /// the weighted control, `[W₁ S; W₂ K S]` with `S = (I + G K)⁻¹`.
     ///
-    /// The weights lie outside the loop, so they must be stable: write `1/(s + 0.001)` for an
-    /// integrator.
+    /// The weights lie outside the loop, so they must be stable, apart from integrators that the
+    /// loop cancels with its own.
     ///
     /// # Errors
     /// A weight does not fit its signal, the time bases differ, or the result exceeds the capacity.
@@ -46,6 +46,7 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
         )?;
         let (one, open) = (T::ONE, &mut plant.open);
         open.time = process.time;
+        plant.process_states = error_state;
 
         open.a.add_block((0, 0), one, &process.a);
         plant.b2.add_block((0, 0), one, &process.b);

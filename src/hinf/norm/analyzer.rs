@@ -1,20 +1,20 @@
 //! The workspace for norms and gradients, and its public face.
 
-use libm::{atan, atanf, tan, tanf};
 #[cfg(feature = "alloc")]
 use nalgebra::DVector;
 use nalgebra::SVector;
 
+use super::h2::Expansion;
 use super::hamiltonian::Hamiltonian;
-use super::level_set::{Search, Summits};
+use super::level_set::{Scope, Search, Summits};
 use super::response::Response;
 use crate::hinf::model::{Plant, System};
 #[cfg(feature = "alloc")]
 use crate::hinf::room::Heap;
 use crate::hinf::room::{Arrays, Room, make_room};
-use crate::hinf::structure::ClosedLoop;
-use crate::hinf::{Error, Structure, Time};
-use crate::real::Real;
+use crate::hinf::structure::{Candidate, ClosedLoop};
+use crate::hinf::{Error, Structure};
+use crate::real::{Limit, Real};
 use crate::storage::{Blank, Supply};
 
 /// The highest point of a frequency response.
@@ -49,6 +49,7 @@ pub struct Analyzer<R: Room> {
     pub(in crate::hinf) closed: ClosedLoop<R>,
     pub(in crate::hinf) response: Response<R>,
     hamiltonian: Hamiltonian<R>,
+    expansion: Expansion<R>,
     /// The states and the signals that it has room for, at run-time sizes.
     sizes: (usize, usize),
 }
@@ -58,6 +59,7 @@ impl<R: Room> Blank for Analyzer<R> {
         closed: ClosedLoop::BLANK,
         response: Response::BLANK,
         hamiltonian: Hamiltonian::BLANK,
+        expansion: Expansion::BLANK,
         sizes: (0, 0),
     };
 
@@ -65,6 +67,7 @@ impl<R: Room> Blank for Analyzer<R> {
         self.closed.reserve(supply);
         self.response.reserve(supply);
         self.hamiltonian.reserve(supply);
+        self.expansion.reserve(supply);
         self.sizes = (supply.counts.states, supply.counts.signals);
     }
 }
@@ -81,10 +84,9 @@ impl<T: Real, R: Room<Real = T>> Analyzer<R> {
     /// # Errors
     /// [`Error::Unstable`] if any pole, even a hidden one, is not clearly stable; or an overflow.
     pub fn norm(&mut self, system: &System<R>) -> Result<Peak<T>, Error> {
-        self.make_room(system.sizes())?;
-        self.response.load(system, &mut self.hamiltonian.matrix)?;
+        self.load(system)?;
         let mut summits = Summits::new();
-        self.find_summits(&mut summits, T::ZERO)?;
+        self.find_summits(&mut summits, Scope::NORM)?;
         Ok(self.peak(&summits))
     }
 
@@ -96,11 +98,17 @@ impl<T: Real, R: Room<Real = T>> Analyzer<R> {
         parameters: &[T],
         gradient: &mut [T],
     ) -> Result<Peak<T>, Error> {
-        self.close(plant, structure, parameters)?;
+        let candidate = Candidate::new(structure, parameters);
+        self.close(plant, &candidate)?;
+        // An integrator that stays is a pole on the axis.
+        if !self.closed.is_cancelled() {
+            return Err(Error::Unstable);
+        }
         let mut summits = Summits::new();
-        self.find_summits(&mut summits, T::ZERO)?;
+        self.find_summits(&mut summits, Scope::NORM)?;
         let sensitivity = self.response.gain_sensitivity(summits.highest().0)?;
-        self.closed.gradient(plant, structure, parameters, sensitivity, gradient)?;
+        gradient.fill(T::ZERO);
+        self.closed.add_gradient((plant, &candidate), (T::ONE, sensitivity), gradient)?;
         Ok(self.peak(&summits))
     }
 
@@ -119,49 +127,65 @@ impl<T: Real, R: Room<Real = T>> Analyzer<R> {
         self.response.reduced.load(system, self.hamiltonian.scratch());
         let time = system.time;
         frequencies.into_iter().take_while(move |_| has_room).map(move |frequency| {
-            let mapped = match time {
-                Time::Continuous => frequency,
-                Time::Discrete(period) => (frequency * period * T::of(0.5)).through_libm(tanf, tan),
-            };
-            let sample = self.response.sample(mapped);
+            let sample = self.response.sample(time.warp(frequency));
             sample.map_or(T::INFINITY, |sample| sample.gain)
         })
+    }
+
+    /// Finds a system's poles.
+    pub(in crate::hinf) fn load(&mut self, system: &System<R>) -> Result<(), Error> {
+        self.make_room(system.sizes())?;
+        self.response.load(system, &mut self.hamiltonian.matrix)
     }
 
     /// Closes the loop and finds its poles.
     pub(in crate::hinf) fn close(
         &mut self,
         plant: &Plant<R>,
-        structure: &dyn Structure<T>,
-        parameters: &[T],
+        candidate: &Candidate<'_, T>,
     ) -> Result<(), Error> {
-        self.make_room(plant.loop_sizes(structure, parameters)?)?;
-        self.closed.close(plant, structure, parameters)?;
-        let scratch = &mut self.hamiltonian.matrix;
-        self.response.load(&self.closed.system, scratch)
+        self.make_room(plant.loop_sizes(candidate)?)?;
+        self.closed.close(plant, candidate)?;
+        self.response.load(self.closed.system(), &mut self.hamiltonian.matrix)
     }
 
-    /// Finds the peaks of the system last loaded, starting from those in `summits`, to a relative
-    /// `accuracy`.
+    /// Finds the poles of the controller of the loop that was last closed.
+    pub(in crate::hinf) fn load_controller(&mut self) -> Result<(), Error> {
+        self.response.load(self.closed.controller(), &mut self.hamiltonian.matrix)
+    }
+
+    /// The H2 norm of the stable loop that was last closed, with the gradient of its logarithm.
+    pub(in crate::hinf) fn h2_norm(
+        &mut self,
+        closing: (&Plant<R>, &Candidate<'_, T>),
+        gradient: &mut [T],
+    ) -> Result<T, Error> {
+        let Self { closed, response, hamiltonian, expansion, .. } = self;
+        gradient.fill(T::ZERO);
+        let square =
+            expansion.squared_norm(response, &mut hamiltonian.matrix, &mut |sensitivity| {
+                closed.add_gradient(closing, (T::ONE, sensitivity), gradient)
+            })?;
+        gradient.iter_mut().for_each(|entry| *entry /= square.at_least(T::MIN_POSITIVE));
+        Ok(square.sqrt())
+    }
+
+    /// Finds the peaks of the system last loaded, starting from those in `summits`.
     pub(in crate::hinf) fn find_summits(
         &mut self,
         summits: &mut Summits<T>,
-        accuracy: T,
+        scope: Scope<T>,
     ) -> Result<(), Error> {
         if !self.response.is_stable() {
             return Err(Error::Unstable);
         }
-        let mut search = Search { response: &mut self.response, summits, accuracy };
+        let mut search = Search { response: &mut self.response, summits, scope };
         search.run(&mut self.hamiltonian)
     }
 
     pub(in crate::hinf) fn peak(&self, summits: &Summits<T>) -> Peak<T> {
         let (mapped, norm) = summits.highest();
-        let frequency = match self.response.reduced.system.time {
-            Time::Continuous => mapped,
-            Time::Discrete(period) => T::of(2.0) * mapped.through_libm(atanf, atan) / period,
-        };
-        Peak { norm, frequency }
+        Peak { norm, frequency: self.response.reduced.system.time.unwarp(mapped) }
     }
 }
 

@@ -12,10 +12,11 @@ use crate::real::{Limit, Real};
 const MAX_STRIDES: usize = 12;
 const MAX_REFINEMENTS: usize = 12;
 
-/// Goes uphill from `start` until a relative gain of `tolerance` is no longer in prospect.
+/// Goes uphill from `start`, within a `band`, until a relative gain of `tolerance` is no longer in prospect.
 pub fn climb<T: Real, R: Room<Real = T>>(
     response: &mut Response<R>,
     start: Sample<T>,
+    band: (T, T),
     tolerance: T,
 ) -> Result<Sample<T>, Error> {
     let mut high = start;
@@ -27,7 +28,11 @@ pub fn climb<T: Real, R: Room<Real = T>>(
             break;
         }
         let stride = (boldness * reach).copysign(high.slope);
-        let next = response.sample((high.frequency + stride).at_least(T::ZERO))?;
+        let frequency = (high.frequency + stride).between(band.0, band.1);
+        if frequency == high.frequency {
+            break;
+        }
+        let next = response.sample(frequency)?;
         if next.gain < high.gain {
             return refine(response, high, next, tolerance);
         }

@@ -70,7 +70,7 @@ impl<T: Real, R: Room<Real = T>> Hamiltonian<R> {
     }
 
     /// Positive frequencies in rising order, among which are all those where a singular value of
-    /// the reduced `system` equals `level`. The level must exceed the gain at `anchor`.
+    /// the reduced `system` equals `level`. No singular value at `anchor` may equal it.
     pub fn crossings(&mut self, system: &System<R>, level: T, anchor: End) -> Result<&[T], Error> {
         self.move_anchor_to_infinity(system, anchor)?;
         self.assemble(level)?;

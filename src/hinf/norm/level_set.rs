@@ -8,15 +8,22 @@ use crate::hinf::Error;
 use crate::hinf::dense::modulus;
 use crate::hinf::room::Room;
 use crate::real::{Limit, Real, root_epsilon};
+use crate::storage::Blank;
 
 /// How many peaks are followed from one evaluation to the next.
 const MAX_SUMMITS: usize = 5;
 /// Each failed test finds a higher peak; even a third is rare.
 const MAX_TESTS: usize = 24;
+/// A resonance is climbed if its gain is this share of the highest.
+const PROMISING: f64 = 0.6;
 
 /// The highest known local peaks of one response, highest first.
 #[derive(Clone)]
 pub struct Summits<T>(heapless::Vec<Sample<T>, MAX_SUMMITS>);
+
+impl<T: Real> Blank for Summits<T> {
+    const BLANK: Self = Self::new();
+}
 
 impl<T: Real> Summits<T> {
     pub const fn new() -> Self {
@@ -54,33 +61,56 @@ fn full_accuracy<T: Real>() -> T {
     root * root.sqrt().sqrt() * T::of(0.25)
 }
 
+/// What is asked of a search.
+#[derive(Clone, Copy)]
+pub struct Scope<T> {
+    /// The relative error that the caller accepts. Zero asks for the least possible.
+    pub accuracy: T,
+    pub band: (T, T),
+    /// Whether the highest summit must be proved to be the highest, or the known ones only followed.
+    pub is_exact: bool,
+}
+
+impl<T: Real> Scope<T> {
+    pub const NORM: Self = Self { accuracy: T::ZERO, band: (T::ZERO, T::INFINITY), is_exact: true };
+}
+
 pub struct Search<'a, R: Room> {
     pub response: &'a mut Response<R>,
     pub summits: &'a mut Summits<R::Real>,
-    /// The relative error that the caller accepts. Zero asks for the least possible.
-    pub accuracy: R::Real,
+    pub scope: Scope<R::Real>,
 }
 
 impl<T: Real, R: Room<Real = T>> Search<'_, R> {
     /// Starts from the peaks that `summits` holds, and leaves the new ones there. The highest is a
-    /// gain that the stable system attains, and the norm exceeds it by at most the accuracy.
+    /// gain that the stable system attains. If the search is exact, the peak over the band exceeds it by
+    /// at most the accuracy.
     pub fn run(&mut self, hamiltonian: &mut Hamiltonian<R>) -> Result<(), Error> {
-        self.accuracy = self.accuracy.between(full_accuracy(), T::of(0.1));
-        let former = core::mem::replace(self.summits, Summits::new());
-        let at_zero = self.response.sample(T::ZERO)?;
-        let at_infinity = self.response.sample(T::INFINITY)?;
-        self.record(at_zero);
-        self.record(at_infinity);
-        let inner = |&(frequency, _): &(T, T)| frequency > T::ZERO && frequency.is_finite();
-        for (frequency, _) in former.iter().filter(inner) {
+        self.scope.accuracy = self.scope.accuracy.between(full_accuracy(), T::of(0.1));
+        let (former, (low, high)) =
+            (core::mem::replace(self.summits, Summits::new()), self.scope.band);
+        let at_low = self.response.sample(low)?;
+        self.climb(at_low)?;
+        if low == high {
+            return Ok(());
+        }
+        let at_high = self.response.sample(high)?;
+        self.climb(at_high)?;
+        for (frequency, _) in former.iter().filter(|&(at, _)| at > low && at < high) {
             self.climb_from(frequency)?;
         }
         if former.0.is_empty() || self.summits.highest().1 == T::ZERO {
             self.climb_from(self.sharpest_resonance())?;
         }
+        if !self.scope.is_exact {
+            return self.climb_from_resonances();
+        }
+        let at_zero = if low == T::ZERO { at_low } else { self.response.sample(T::ZERO)? };
+        let at_infinity =
+            if high == T::INFINITY { at_high } else { self.response.sample(T::INFINITY)? };
         for _ in 0..MAX_TESTS {
             let gain = self.summits.highest().1;
-            let level = (gain * (T::ONE + self.accuracy)).at_least(self.floor());
+            let level = (gain * (T::ONE + self.scope.accuracy)).at_least(self.floor());
             let (first, second) = self.anchors(level, at_zero.gain, at_infinity.gain);
             let mut exceeded = self.test(hamiltonian, level, first);
             if let (Ok(false), Some(second)) = (exceeded, second) {
@@ -98,13 +128,32 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         Err(Error::NoConvergence)
     }
 
+    /// A new peak most often grows beside a pair of poles.
+    fn climb_from_resonances(&mut self) -> Result<(), Error> {
+        for index in 0..self.response.reduced.system.states() {
+            let Some(pole) =
+                self.response.mapped_poles().filter(|pole| pole.im > -pole.re).nth(index)
+            else {
+                break;
+            };
+            let frequency = modulus(pole);
+            if !self.summits.iter().any(|(known, _)| (known - frequency).abs() < -pole.re) {
+                let sample = self.sample_in_band(frequency)?;
+                if sample.gain > T::of(PROMISING) * self.summits.highest().1 {
+                    self.climb(sample)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The last resort for a response that is flat at the top. It bends only near its poles.
     fn climb_from_poles(&mut self) -> Result<(), Error> {
         for index in 0..self.response.reduced.system.states() {
             let Some(pole) = self.response.mapped_poles().nth(index) else {
                 break;
             };
-            let sample = self.response.sample(modulus(pole))?;
+            let sample = self.sample_in_band(modulus(pole))?;
             if sample.gain > T::of(0.999) * self.summits.highest().1 {
                 self.climb(sample)?;
             }
@@ -121,11 +170,10 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
 
     /// The Hamiltonian to test with, and a second if one cannot resolve the whole axis.
     fn anchors(&self, level: T, at_zero: T, at_infinity: T) -> (End, Option<End>) {
-        let sizes = self.response.mapped_poles().map(modulus);
-        let (slowest, fastest) = sizes.fold((T::INFINITY, T::ZERO), |(least, most), size| {
-            (least.at_most(size), most.at_least(size))
-        });
-        let (room_at_zero, room_at_infinity) = (level - at_zero, level - at_infinity);
+        let (slowest, fastest) = self.response.pole_range();
+        // Outside the band the gain may be above the level.
+        let (room_at_zero, room_at_infinity) =
+            ((level - at_zero).abs(), (level - at_infinity).abs());
         let (first, second, room) = if room_at_infinity < T::of(0.1) * room_at_zero {
             (End::Zero, End::Infinity, room_at_zero)
         } else {
@@ -149,8 +197,7 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         let mut previous = crossings.first().map_or(T::ZERO, |&first| first * T::of(0.25));
         let beyond = crossings.last().map(|&last| last * T::of(4.0));
         for crossing in crossings.iter().copied().chain(beyond) {
-            let between = previous.sqrt() * crossing.sqrt();
-            let sample = self.response.sample(between)?;
+            let sample = self.sample_in_band(previous.sqrt() * crossing.sqrt())?;
             if best.is_none_or(|best| sample.gain > best.gain) {
                 best = Some(sample);
             }
@@ -175,14 +222,18 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
     }
 
     fn climb_from(&mut self, frequency: T) -> Result<(), Error> {
-        let start = self.response.sample(frequency)?;
+        let start = self.sample_in_band(frequency)?;
         self.climb(start)
+    }
+
+    fn sample_in_band(&mut self, frequency: T) -> Result<Sample<T>, Error> {
+        self.response.sample(frequency.between(self.scope.band.0, self.scope.band.1))
     }
 
     fn climb(&mut self, start: Sample<T>) -> Result<(), Error> {
         // Well inside the accuracy, so that the test does not trip over the same peak.
-        let tolerance = self.accuracy * T::of(0.1);
-        let summit = climb(self.response, start, tolerance)?;
+        let tolerance = self.scope.accuracy * T::of(0.1);
+        let summit = climb(self.response, start, self.scope.band, tolerance)?;
         self.record(summit);
         Ok(())
     }

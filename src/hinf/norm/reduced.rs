@@ -3,18 +3,13 @@
 use nalgebra::Complex;
 
 use crate::hinf::Time;
-use crate::hinf::dense::{
-    Matrix, balance, balancing_factor, entry, exchange, put, reduce_to_hessenberg,
-    sum_of_magnitudes, tail, tail_mut,
-};
+use crate::hinf::dense::{Matrix, entry, exchange, put, reduce_to_hessenberg, tail, tail_mut};
 use crate::hinf::model::System;
-use crate::hinf::room::{LikeA, LikeB, LikeC, PerState, Room};
+use crate::hinf::room::{LikeA, PerState, Room};
 use crate::hinf::structure::Sensitivity;
 use crate::linalg::{add_scaled, dot};
-use crate::real::{Limit, Real};
+use crate::real::Real;
 use crate::storage::{Blank, List, Supply};
-
-const BORDER_SWEEPS: usize = 4;
 
 /// A balanced system whose A is upper Hessenberg, and the way back to the original coordinates.
 ///
@@ -59,7 +54,10 @@ impl<T: Real, R: Room<Real = T>> Reduced<R> {
         if self.is_discrete() {
             self.system.a.add_to_diagonal(-T::ONE);
         }
-        self.balance();
+        let scales = &mut self.scales;
+        scales.fill(T::ONE);
+        self.system
+            .balance(|i, factor| scales.iter_mut().skip(i).take(1).for_each(|x| *x *= factor));
 
         let System { a, b, c, .. } = &mut self.system;
         self.multipliers.reshape(a.height(), a.height());
@@ -80,57 +78,21 @@ impl<T: Real, R: Room<Real = T>> Reduced<R> {
     }
 
     fn copy(&mut self, source: &System<R>) {
+        self.transposed = source.inputs() > source.outputs();
+        if !self.transposed {
+            return self.system.copy_from(source);
+        }
         let System { a, b, c, d, time } = &mut self.system;
         *time = source.time;
-        self.transposed = source.inputs() > source.outputs();
-        if self.transposed {
-            a.transpose_from(&source.a);
-            b.transpose_from(&source.c);
-            c.transpose_from(&source.b);
-            d.transpose_from(&source.d);
-        } else {
-            a.copy_from(&source.a);
-            b.copy_from(&source.b);
-            c.copy_from(&source.c);
-            d.copy_from(&source.d);
-        }
+        a.transpose_from(&source.a);
+        b.transpose_from(&source.c);
+        c.transpose_from(&source.b);
+        d.transpose_from(&source.d);
     }
 
-    /// Balances A alone, then A bordered by B and C. The second pass settles the scale of states
-    /// that A does not couple. B and C count as if they were as large as A, so they cannot undo
-    /// the first.
-    fn balance(&mut self) {
-        let System { a, b, c, .. } = &mut self.system;
-        self.scales.fill(T::ONE);
-        let mut record = |b: &mut LikeB<R>, c: &mut LikeC<R>, i, factor| {
-            b.scale_row(i, T::ONE / factor);
-            c.scale_column(i, factor);
-            let scale = entry(&self.scales, i) * factor;
-            put(&mut self.scales, i, scale);
-        };
-        balance(a, |i, factor| record(b, c, i, factor));
-
-        let size = a.largest();
-        let [b_size, c_size] = [b.largest(), c.largest()].map(|x| x.at_least(T::MIN_POSITIVE));
-        for _ in 0..BORDER_SWEEPS {
-            let mut settled = true;
-            for i in 0..a.height() {
-                let diagonal = a.at(i, i).abs();
-                let row = sum_of_magnitudes(a.row(i)) - diagonal;
-                let row = row + sum_of_magnitudes(b.row(i)) / b_size * size;
-                let column = a.column_magnitude(i) - diagonal;
-                let column = column + c.column_magnitude(i) / c_size * size;
-                if let Some(factor) = balancing_factor(column, row) {
-                    a.scale_column(i, factor);
-                    a.scale_row(i, T::ONE / factor);
-                    record(b, c, i, factor);
-                    settled = false;
-                }
-            }
-            if settled {
-                break;
-            }
-        }
+    /// The original's output and input for a `row` and a `column` of the transfer matrix here.
+    pub fn place(&self, row: usize, column: usize) -> (usize, usize) {
+        if self.transposed { (column, row) } else { (row, column) }
     }
 
     /// Takes a sensitivity in these coordinates to the original ones.

@@ -33,19 +33,19 @@ pub struct Response<R: Room> {
     /// The largest entry of the reduced A.
     pub speed: R::Real,
     /// The eigenvalues of the reduced A.
-    poles: PerState<Complex<R::Real>, R>,
-    resolvent: Resolvent<R::Real, R::States>,
+    pub(super) eigenvalues: PerState<Complex<R::Real>, R>,
+    pub(super) resolvent: Resolvent<R::Real, R::States>,
     /// The transfer matrix, a column in each row.
     columns: ComplexSquare<R::Real, R::Signals>,
     singular: Singular<R::Real, R::Signals>,
-    sensitivity: Sensitivity<R>,
+    pub(super) sensitivity: Sensitivity<R>,
 }
 
 impl<T: Real, R: Room<Real = T>> Blank for Response<R> {
     const BLANK: Self = Self {
         reduced: Reduced::BLANK,
         speed: T::ZERO,
-        poles: List::BLANK,
+        eigenvalues: List::BLANK,
         resolvent: Resolvent::BLANK,
         columns: Matrix::BLANK,
         singular: Singular::BLANK,
@@ -55,7 +55,7 @@ impl<T: Real, R: Room<Real = T>> Blank for Response<R> {
     fn reserve(&mut self, supply: &mut Supply) {
         let Counts { states, signals, .. } = supply.counts;
         self.reduced.reserve(supply);
-        self.poles.reserve_for(states, supply);
+        self.eigenvalues.reserve_for(states, supply);
         self.resolvent.reserve(supply);
         self.columns.reserve_for(signals, signals, supply);
         self.singular.reserve(supply);
@@ -74,12 +74,12 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         self.reduced.load(system, scratch.row_mut(0));
         self.speed = self.reduced.system.a.largest();
         scratch.copy_from(&self.reduced.system.a);
-        hessenberg_eigenvalues(scratch, &mut self.poles)
+        hessenberg_eigenvalues(scratch, &mut self.eigenvalues)
     }
 
     /// The real poles, and one of each conjugate pair.
     pub fn poles(&self) -> impl Iterator<Item = Complex<T>> + use<'_, T, R> {
-        let live = self.poles.iter().take(self.reduced.system.states());
+        let live = self.eigenvalues.iter().take(self.reduced.system.states());
         live.copied().filter(|pole| pole.im >= T::ZERO)
     }
 
@@ -89,6 +89,14 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         let map = |pole: Complex<T>| pole * reciprocal(pole + T::of(2.0));
         let poles = self.poles();
         poles.map(move |pole| if discrete { map(pole) } else { pole })
+    }
+
+    /// The least modulus of those, and the greatest.
+    pub fn pole_range(&self) -> (T, T) {
+        let sizes = self.mapped_poles().map(modulus);
+        sizes.fold((T::INFINITY, T::ZERO), |(least, most), size| {
+            (least.at_most(size), most.at_least(size))
+        })
     }
 
     /// How far a pole lies outside the stable region: its real part, or its modulus less one.
@@ -111,6 +119,11 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
     pub fn growth_noise(&self) -> T {
         let identity = if self.reduced.is_discrete() { T::of(0.25) } else { T::ZERO };
         T::of(8.0) * T::EPSILON * (self.speed + identity)
+    }
+
+    /// Whether a pole is an integrator, to rounding.
+    pub fn is_at_rest(&self, pole: Complex<T>) -> bool {
+        largest(&[pole]) <= self.growth_noise()
     }
 
     pub fn is_stable(&self) -> bool {
@@ -163,6 +176,33 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         gain.is_finite().then_some(sample).ok_or(Error::Overflow)
     }
 
+    /// The transfer matrix of the reduced system at `point`, a column in each row.
+    pub fn evaluate(&mut self, point: Complex<T>) -> &ComplexSquare<T, R::Signals> {
+        self.transfer_matrix(Some(point));
+        &self.columns
+    }
+
+    /// Shows `visit` each entry there, with its output and its input in the original system.
+    pub fn visit_entries(
+        &mut self,
+        point: Complex<T>,
+        mut visit: impl FnMut(usize, usize, Complex<T>),
+    ) {
+        self.transfer_matrix(Some(point));
+        for (j, column) in self.columns.rows().enumerate() {
+            for (i, &gain) in column.iter().enumerate() {
+                let (output, input) = self.reduced.place(i, j);
+                visit(output, input, gain);
+            }
+        }
+    }
+
+    /// The response from the first input to the first output.
+    pub fn first_entry(&mut self, frequency: T) -> Complex<T> {
+        self.transfer_matrix(self.shift(frequency).map(|(point, _)| point));
+        self.columns.at(0, 0)
+    }
+
     /// Evaluates at `point`, or at infinity. It overwrites the sensitivity.
     fn transfer_matrix(&mut self, point: Option<Complex<T>>) {
         let System { a, b, c, d, .. } = &self.reduced.system;
@@ -192,9 +232,21 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         Ok(&self.sensitivity)
     }
 
-    /// The sensitivity of a pole's growth, from its eigenvectors by inverse iteration, and whether
-    /// the pole is defective, so that the sensitivity means little.
+    /// [`pole_sensitivity`](Self::pole_sensitivity) for a pole's growth.
     pub fn growth_sensitivity(&mut self, pole: Complex<T>) -> (&Sensitivity<R>, bool) {
+        let mut outward =
+            [if self.reduced.is_discrete() { (pole + T::ONE).conj() } else { Complex::ONE }];
+        normalize(&mut outward);
+        self.pole_sensitivity(pole, outward[0])
+    }
+
+    /// The sensitivity of Re(`direction` · `pole`), from the eigenvectors by inverse iteration, and
+    /// whether the pole is defective, so that the sensitivity means little.
+    pub fn pole_sensitivity(
+        &mut self,
+        pole: Complex<T>,
+        direction: Complex<T>,
+    ) -> (&Sensitivity<R>, bool) {
         let a = &self.reduced.system.a;
         let unit = if self.speed > T::ZERO { self.speed } else { T::ONE };
         // A pivot this large costs the eigenvectors little, and keeps a chain of them in range.
@@ -221,12 +273,7 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         let overlap = dot(costate, state);
         let cap = T::of(10.0) * root_epsilon::<T>();
         let defective = largest(&[overlap]) < cap;
-        let mut factor = reciprocal(if defective { real(cap) } else { overlap });
-        if self.reduced.is_discrete() {
-            let mut outward = [(pole + T::ONE).conj()];
-            normalize(&mut outward);
-            factor *= outward[0];
-        }
+        let factor = direction * reciprocal(if defective { real(cap) } else { overlap });
         costate.iter_mut().for_each(|z| *z *= factor);
         self.reduced.restore(&mut self.sensitivity);
         (&self.sensitivity, defective)

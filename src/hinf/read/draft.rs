@@ -112,7 +112,7 @@ impl<R: Room> Draft<R> {
                 *known = Some(length);
             }
         }
-        let Plant { open, b2, c2, d12, d21, d22 } = &mut self.plant;
+        let Plant { open, b2, c2, d12, d21, d22, .. } = &mut self.plant;
         Ok(match block.axes {
             [Axis::X, Axis::X] => &mut open.a,
             [Axis::X, Axis::W] => &mut open.b,

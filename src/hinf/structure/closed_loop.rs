@@ -2,60 +2,15 @@
 
 use nalgebra::Complex;
 
-use super::realization::{Entry, Port, Realization, Structure};
-use crate::hinf::dense::{Matrix, entry, largest, put, tail};
+use super::Sensitivity;
+use super::hidden::{Hidden, Role};
+use super::realization::{Candidate, Port, Structure, Term};
+use crate::hinf::Error;
+use crate::hinf::dense::{Matrix, entry, put, tail};
 use crate::hinf::model::{Plant, System};
-use crate::hinf::room::{LikeC, LikeD, PerSignal, PerState, Room, make_room};
-use crate::hinf::{Error, Time};
+use crate::hinf::room::{LikeC, LikeD, PerSignal, Room, make_room};
 use crate::real::Real;
 use crate::storage::{Blank, Counts, List, Size, Supply};
-
-/// The derivative of a gain or a pole in a system's matrices, which has rank one:
-/// `Re(costateᵀ (dA state + dB input) + outputᵀ (dC state + dD input))`.
-#[derive(Clone)]
-pub struct Sensitivity<R: Room> {
-    pub state: PerState<Complex<R::Real>, R>,
-    pub costate: PerState<Complex<R::Real>, R>,
-    pub input: PerSignal<Complex<R::Real>, R>,
-    pub output: PerSignal<Complex<R::Real>, R>,
-}
-
-impl<R: Room> Blank for Sensitivity<R> {
-    const BLANK: Self =
-        Self { state: List::BLANK, costate: List::BLANK, input: List::BLANK, output: List::BLANK };
-
-    fn reserve(&mut self, supply: &mut Supply) {
-        let Counts { states, signals, .. } = supply.counts;
-        self.state.reserve_for(states, supply);
-        self.costate.reserve_for(states, supply);
-        self.input.reserve_for(signals, supply);
-        self.output.reserve_for(signals, supply);
-    }
-}
-
-impl<T: Real, R: Room<Real = T>> Sensitivity<R> {
-    /// By how much the quantity can move when each entry of `system`'s A is rounded. In discrete
-    /// time the identity in A is exact, and does not count.
-    pub fn rounding(&self, system: &System<R>) -> T {
-        let discrete = system.time != Time::Continuous;
-        let mut sum = T::ZERO;
-        for (i, (row, left)) in system.a.rows().zip(&self.costate).enumerate() {
-            let terms = row.iter().zip(&self.state).enumerate().map(|(j, (&a, right))| {
-                let a = if discrete && i == j { a - T::ONE } else { a };
-                a.abs() * largest(&[*right])
-            });
-            sum += largest(&[*left]) * terms.fold(T::ZERO, |sum, term| sum + term);
-        }
-        T::EPSILON * sum
-    }
-
-    pub fn clear(&mut self) {
-        self.state.fill(Complex::ZERO);
-        self.costate.fill(Complex::ZERO);
-        self.input.fill(Complex::ZERO);
-        self.output.fill(Complex::ZERO);
-    }
-}
 
 /// One signal inside the loop, as a function of the loop's state and its disturbance.
 #[derive(Clone)]
@@ -86,26 +41,78 @@ impl<R: Room> Tap<R> {
     }
 }
 
-/// A plant with its controller. The loop's state is the plant's, then the controller's.
+/// A plant with its controller.
 #[derive(Clone)]
 pub struct ClosedLoop<R: Room> {
-    pub system: System<R>,
     /// How many of the parameters the structure uses.
     pub parameters: usize,
+    whole: Whole<R>,
+    hidden: Hidden<R>,
+}
+
+impl<R: Room> Blank for ClosedLoop<R> {
+    const BLANK: Self = Self { parameters: 0, whole: Whole::BLANK, hidden: Hidden::BLANK };
+
+    fn reserve(&mut self, supply: &mut Supply) {
+        self.whole.reserve(supply);
+        self.hidden.reserve(supply);
+    }
+}
+
+impl<T: Real, R: Room<Real = T>> ClosedLoop<R> {
+    pub fn close(&mut self, plant: &Plant<R>, candidate: &Candidate<'_, T>) -> Result<(), Error> {
+        self.parameters = self.whole.close(plant, candidate, self.hidden.roles())?;
+        self.hidden.find(plant, &self.whole.system);
+        Ok(())
+    }
+
+    /// The loop without its [`Hidden`] states.
+    pub fn system(&self) -> &System<R> {
+        self.hidden.rest().unwrap_or(&self.whole.system)
+    }
+
+    /// Whether [`system`](Self::system) has the whole loop's response, and not only its poles.
+    pub fn is_cancelled(&self) -> bool {
+        self.hidden.is_cancelled()
+    }
+
+    pub fn controller(&self) -> &System<R> {
+        &self.whole.controller
+    }
+
+    /// Adds `factor` times the gradient of the quantity of [`system`](Self::system) with this
+    /// sensitivity, for the arguments of the last `close`.
+    pub fn add_gradient(
+        &mut self,
+        (plant, candidate): (&Plant<R>, &Candidate<'_, T>),
+        (factor, sensitivity): (T, &Sensitivity<R>),
+        gradient: &mut [T],
+    ) -> Result<(), Error> {
+        let Self { whole, hidden, .. } = self;
+        hidden.lift(sensitivity, &mut |lifted| {
+            whole.add_gradient((plant, candidate), (factor, lifted), gradient)
+        })?;
+        gradient.iter().all(T::is_finite).then_some(()).ok_or(Error::Overflow)
+    }
+}
+
+/// The loop with all its states: the plant's, then the controller's.
+#[derive(Clone)]
+struct Whole<R: Room> {
+    system: System<R>,
     controller: System<R>,
     /// `(I − D22·D)⁻¹`, which resolves the algebraic loop through the controller's D.
     resolver: LikeD<R>,
     measurement: Tap<R>,
     control: Tap<R>,
     pivots: PerSignal<usize, R>,
-    /// The signals along which `gradient` carries a derivative back.
+    /// The signals along which a derivative is carried back.
     signals: [PerSignal<Complex<R::Real>, R>; 4],
 }
 
-impl<R: Room> Blank for ClosedLoop<R> {
+impl<R: Room> Blank for Whole<R> {
     const BLANK: Self = Self {
         system: System::BLANK,
-        parameters: 0,
         controller: System::BLANK,
         resolver: Matrix::BLANK,
         measurement: Tap::BLANK,
@@ -126,14 +133,15 @@ impl<R: Room> Blank for ClosedLoop<R> {
     }
 }
 
-impl<T: Real, R: Room<Real = T>> ClosedLoop<R> {
-    pub fn close(
+impl<T: Real, R: Room<Real = T>> Whole<R> {
+    /// Writes the `roles` of the controller's states, and returns how many parameters it uses.
+    fn close(
         &mut self,
         plant: &Plant<R>,
-        structure: &dyn Structure<T>,
-        parameters: &[T],
-    ) -> Result<(), Error> {
-        self.parameters = realize(plant, structure, parameters, &mut self.controller)?;
+        candidate: &Candidate<'_, T>,
+        roles: &mut [Role],
+    ) -> Result<usize, Error> {
+        let parameters = realize(plant, candidate, &mut self.controller, roles)?;
         let (open, first) = (&plant.open, plant.states());
         let states = first + self.controller.states();
         self.system.reset(states, open.inputs(), open.outputs())?;
@@ -153,7 +161,7 @@ impl<T: Real, R: Room<Real = T>> ClosedLoop<R> {
         c.add_product((0, 0), &plant.d12, &control.of_state);
         d.add_block((0, 0), T::ONE, &open.d);
         d.add_product((0, 0), &plant.d12, &control.of_input);
-        self.system.is_finite().then_some(()).ok_or(Error::Overflow)
+        self.system.is_finite().then_some(parameters).ok_or(Error::Overflow)
     }
 
     fn solve_for_signals(&mut self, plant: &Plant<R>) -> Result<(), Error> {
@@ -181,13 +189,10 @@ impl<T: Real, R: Room<Real = T>> ClosedLoop<R> {
         Ok(())
     }
 
-    /// The gradient of the quantity with this sensitivity, for the arguments of the last `close`.
-    pub fn gradient(
+    fn add_gradient(
         &mut self,
-        plant: &Plant<R>,
-        structure: &dyn Structure<T>,
-        parameters: &[T],
-        sensitivity: &Sensitivity<R>,
+        (plant, candidate): (&Plant<R>, &Candidate<'_, T>),
+        (factor, sensitivity): (T, &Sensitivity<R>),
         gradient: &mut [T],
     ) -> Result<(), Error> {
         let state = tail(&sensitivity.state, plant.states());
@@ -210,36 +215,64 @@ impl<T: Real, R: Room<Real = T>> ClosedLoop<R> {
             Port::State(index) => entry(states, index),
             Port::Signal(index) => entry(signals, index),
         };
-        gradient.fill(T::ZERO);
-        Realization::visit(plant, structure, parameters, &mut |found| {
-            let slope = pick(found.row, costate, effect) * pick(found.column, state, measured);
-            for &(index, derivative) in found.derivatives {
-                put(gradient, index, entry(gradient, index) + slope.re * derivative);
+        let visited = candidate.visit(plant, &mut |term| {
+            if let Some(index) = term.parameter {
+                let slope = pick(term.row, costate, effect) * pick(term.column, state, measured);
+                put(gradient, index, entry(gradient, index) + factor * slope.re * term.value);
             }
-        })?;
-        let finite = gradient.iter().all(T::is_finite);
-        finite.then_some(()).ok_or(Error::Overflow)
+        });
+        visited.map(|_| ())
     }
 }
 
-/// Writes the controller, and returns how many parameters it uses.
-fn realize<T: Real, R: Room<Real = T>>(
+impl<T: Real> Candidate<'_, T> {
+    /// The controller without its idle states.
+    pub fn busy_controller<R: Room<Real = T>>(&self, plant: &Plant<R>) -> Result<System<R>, Error> {
+        let mut closed = ClosedLoop::BLANK;
+        make_room::<R, _>(&mut closed, plant.loop_sizes(self)?, (0, 0))?;
+        let controller = &mut closed.whole.controller;
+        realize(plant, self, controller, closed.hidden.roles())?;
+        Ok(closed.hidden.without_idle(controller).clone())
+    }
+
+    /// Adds the gradient of a pole of the controller itself. Returns whether it is not zero.
+    pub fn add_own_gradient<R: Room<Real = T>>(
+        &self,
+        plant: &Plant<R>,
+        Sensitivity { state, costate, .. }: &Sensitivity<R>,
+        gradient: &mut [T],
+    ) -> Result<bool, Error> {
+        let mut size = T::ZERO;
+        self.visit(plant, &mut |term| {
+            if let (Port::State(i), Port::State(j), Some(index)) =
+                (term.row, term.column, term.parameter)
+            {
+                let slope = (entry(costate, i) * entry(state, j)).re * term.value;
+                put(gradient, index, entry(gradient, index) + slope);
+                size += slope.abs();
+            }
+        })?;
+        size.is_finite().then_some(size > T::ZERO).ok_or(Error::Overflow)
+    }
+}
+
+/// Writes the controller and the `roles` of its states, and returns how many parameters it uses.
+pub fn realize<T: Real, R: Room<Real = T>>(
     plant: &Plant<R>,
-    structure: &dyn Structure<T>,
-    parameters: &[T],
+    candidate: &Candidate<'_, T>,
     controller: &mut System<R>,
+    roles: &mut [Role],
 ) -> Result<usize, Error> {
-    let extent = Realization::visit(plant, structure, parameters, &mut |_| {})?;
+    roles.fill(Role::BLANK);
+    let extent = candidate.visit(plant, &mut |term| Role::note(roles, &term))?;
     controller.reset(extent.order, plant.measurements(), plant.controls())?;
     controller.time = plant.time();
-    Realization::visit(plant, structure, parameters, &mut |found| {
-        let Entry { value, .. } = found;
-        match (found.row, found.column) {
-            (Port::State(i), Port::State(j)) => controller.a.add(i, j, value),
-            (Port::State(i), Port::Signal(j)) => controller.b.add(i, j, value),
-            (Port::Signal(i), Port::State(j)) => controller.c.add(i, j, value),
-            (Port::Signal(i), Port::Signal(j)) => controller.d.add(i, j, value),
-        }
+    candidate.visit(plant, &mut |Term { row, column, value, parameter }| match (row, column) {
+        _ if parameter.is_some() => {}
+        (Port::State(i), Port::State(j)) => controller.a.add(i, j, value),
+        (Port::State(i), Port::Signal(j)) => controller.b.add(i, j, value),
+        (Port::Signal(i), Port::State(j)) => controller.c.add(i, j, value),
+        (Port::Signal(i), Port::Signal(j)) => controller.d.add(i, j, value),
     })?;
     Ok(extent.parameters)
 }
@@ -255,11 +288,12 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
         parameters: &[T],
     ) -> Result<System<R>, Error> {
         let mut controller = System::BLANK;
-        realize(self, structure, parameters, &mut controller)?;
+        realize(self, &Candidate::new(structure, parameters), &mut controller, &mut [])?;
         Ok(controller)
     }
 
-    /// The closed loop from `w` to `z`. Its state is the plant's, then the controller's.
+    /// The closed loop from `w` to `z`. Its state is the plant's, then the controller's. A weight's
+    /// integrator that the loop cancels is left out.
     ///
     /// # Errors
     /// As for [`controller`](Self::controller), or the loop is ill-posed or overflows.
@@ -268,22 +302,23 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
         structure: &dyn Structure<T>,
         parameters: &[T],
     ) -> Result<System<R>, Error> {
-        let mut closed = ClosedLoop::BLANK;
-        make_room::<R, _>(&mut closed, self.loop_sizes(structure, parameters)?, (0, 0))?;
-        closed.close(self, structure, parameters)?;
-        Ok(closed.system)
+        let (mut closed, candidate) = (ClosedLoop::BLANK, Candidate::new(structure, parameters));
+        make_room::<R, _>(&mut closed, self.loop_sizes(&candidate)?, (0, 0))?;
+        closed.whole.close(self, &candidate, &mut [])?;
+        closed.hidden.roles().fill(Role::BUSY);
+        closed.hidden.find(self, &closed.whole.system);
+        Ok(if closed.is_cancelled() { closed.system().clone() } else { closed.whole.system })
     }
 
     /// The states and the signals that the closed loop needs room for, where room must be made.
     pub(in crate::hinf) fn loop_sizes(
         &self,
-        structure: &dyn Structure<T>,
-        parameters: &[T],
+        candidate: &Candidate<'_, T>,
     ) -> Result<(usize, usize), Error> {
         if R::States::FIXED.is_some() {
             return Ok((0, 0));
         }
-        let order = Realization::visit(self, structure, parameters, &mut |_| {})?.order;
+        let order = candidate.visit(self, &mut |_| {})?.order;
         let (_, outer) = self.open.sizes();
         Ok((self.states() + order, outer.max(self.controls()).max(self.measurements())))
     }

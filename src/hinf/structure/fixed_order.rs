@@ -31,7 +31,7 @@ impl<T: Real> Structure<T> for FixedOrder {
         let mut next = 0;
         for row in ports(controller.controls()) {
             for column in ports(controller.measurements()) {
-                controller.free(row, column, next);
+                controller.free(row, column, T::ONE, next);
                 next += 1;
             }
         }

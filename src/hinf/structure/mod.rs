@@ -2,12 +2,16 @@
 
 mod closed_loop;
 mod fixed_order;
+mod hidden;
 mod pid;
 mod realization;
+mod sensitivity;
 mod static_gain;
 
-pub(super) use closed_loop::{ClosedLoop, Sensitivity};
+pub(super) use closed_loop::{ClosedLoop, realize};
 pub use fixed_order::FixedOrder;
 pub use pid::Pid;
+pub(super) use realization::{Candidate, Context, Extent, Port, Term};
 pub use realization::{Realization, Structure};
+pub(super) use sensitivity::Sensitivity;
 pub use static_gain::StaticGain;

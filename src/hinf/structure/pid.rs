@@ -1,7 +1,7 @@
 //! PID control with a filtered derivative.
 
 use super::realization::{Realization, Structure};
-use crate::hinf::{Error, Time};
+use crate::hinf::Error;
 use crate::real::Real;
 
 /// The controller `kp + ki/s + kd·s/(filter_time·s + 1)`, with the parameters `[kp, ki, kd]` and
@@ -28,10 +28,8 @@ impl<T: Real> Structure<T> for Pid<T> {
             return controller.refuse(Error::NotPositive("the PID's filter time"));
         }
         // A discrete state keeps its value and moves by one period's worth of its derivative.
-        let (period, keep, step) = match controller.time() {
-            Time::Continuous => (T::ZERO, T::ZERO, T::ONE),
-            Time::Discrete(period) => (period, T::ONE, period),
-        };
+        let time = controller.time();
+        let (period, keep, step) = (time.period(), time.at_rest(), time.step());
         let rate = T::ONE / (self.filter_time + period);
         for channel in 0..controller.controls().max(controller.measurements()) {
             let (integral, filtered) = (2 * channel, 2 * channel + 1);

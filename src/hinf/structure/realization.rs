@@ -1,5 +1,6 @@
 //! The trait that a controller structure implements.
 
+use crate::hinf::dense::tail;
 use crate::hinf::model::Plant;
 use crate::hinf::room::Room;
 use crate::hinf::{Error, Time};
@@ -36,85 +37,125 @@ pub trait Structure<T: Real> {
 /// range makes the call that asked for the controller return an error.
 #[non_exhaustive]
 pub struct Realization<'a, T> {
-    parameters: &'a [T],
-    time: Time<T>,
-    controls: usize,
-    measurements: usize,
-    state_capacity: usize,
+    context: Context<'a, T>,
     extent: Extent,
     refusal: Option<Error>,
-    sink: &'a mut dyn FnMut(Entry<'_, T>),
+    sink: &'a mut dyn FnMut(Term<T>),
+}
+
+/// A structure, with values for its parameters.
+#[derive(Clone, Copy)]
+pub struct Candidate<'a, T> {
+    pub structure: &'a dyn Structure<T>,
+    pub parameters: &'a [T],
+    /// Which of them are constants. The list may end early.
+    pub fixed: &'a [bool],
+}
+
+impl<'a, T: Real> Candidate<'a, T> {
+    pub fn new(structure: &'a dyn Structure<T>, parameters: &'a [T]) -> Self {
+        Self { structure, parameters, fixed: &[] }
+    }
+
+    /// Hands `sink` each term of the controller for `plant`.
+    pub fn visit<R: Room<Real = T>>(
+        &self,
+        plant: &Plant<R>,
+        sink: &mut dyn FnMut(Term<T>),
+    ) -> Result<Extent, Error> {
+        let context = Context {
+            parameters: self.parameters,
+            fixed: self.fixed,
+            time: plant.time(),
+            size: (plant.controls(), plant.measurements()),
+            state_capacity: R::MOST_STATES,
+        };
+        let (extent, refusal) = context.visit(self.structure, sink);
+        let states = plant.states().saturating_add(extent.order);
+        Error::check_capacity("states", states, R::MOST_STATES)?;
+        Error::check_capacity("parameters", extent.parameters, self.parameters.len())?;
+        refusal.map_or(Ok(extent), Err)
+    }
+}
+
+/// What a structure is told.
+#[derive(Clone, Copy)]
+pub struct Context<'a, T> {
+    parameters: &'a [T],
+    fixed: &'a [bool],
+    time: Time<T>,
+    /// The controls and the measurements.
+    size: (usize, usize),
+    state_capacity: usize,
+}
+
+impl<T: Real> Context<'_, T> {
+    /// That of a part of this `size`, whose parameters begin at `first`.
+    pub fn for_part(self, size: (usize, usize), first: usize) -> Self {
+        Self {
+            parameters: tail(self.parameters, first),
+            fixed: tail(self.fixed, first),
+            size,
+            ..self
+        }
+    }
+
+    /// Hands `sink` each term. Returns how much the structure used, and any refusal.
+    pub fn visit(
+        self,
+        structure: &dyn Structure<T>,
+        sink: &mut dyn FnMut(Term<T>),
+    ) -> (Extent, Option<Error>) {
+        let extent = Extent { order: 0, parameters: 0 };
+        let mut realization = Realization { context: self, extent, refusal: None, sink };
+        structure.realize(&mut realization);
+        (realization.extent, realization.refusal)
+    }
 }
 
 /// One end of an entry: a state of the controller, or a signal that it shares with the plant.
-#[derive(Clone, Copy)]
-pub(super) enum Port {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Port {
     State(usize),
     Signal(usize),
 }
 
-pub(super) struct Entry<'a, T> {
+/// What is added to one entry, or to its derivative in a `parameter`. A constant zero has no term.
+#[derive(Clone, Copy)]
+pub struct Term<T> {
     pub row: Port,
     pub column: Port,
     pub value: T,
-    pub derivatives: &'a [(usize, T)],
+    pub parameter: Option<usize>,
 }
 
 /// How much a structure turned out to use.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub struct Extent {
     pub order: usize,
     pub parameters: usize,
 }
 
-impl<T: Real> Realization<'_, T> {
-    /// Hands `sink` each entry of the controller for `plant`.
-    pub(super) fn visit<R: Room<Real = T>>(
-        plant: &Plant<R>,
-        structure: &dyn Structure<T>,
-        parameters: &[T],
-        sink: &mut dyn FnMut(Entry<'_, T>),
-    ) -> Result<Extent, Error> {
-        let mut realization = Realization {
-            parameters,
-            time: plant.time(),
-            controls: plant.controls(),
-            measurements: plant.measurements(),
-            state_capacity: R::MOST_STATES,
-            extent: Extent { order: 0, parameters: 0 },
-            refusal: None,
-            sink,
-        };
-        structure.realize(&mut realization);
-        let extent = realization.extent;
-        Error::check_capacity(
-            "states",
-            plant.states().saturating_add(extent.order),
-            R::MOST_STATES,
-        )?;
-        Error::check_capacity("parameters", extent.parameters, parameters.len())?;
-        realization.refusal.map_or(Ok(extent), Err)
-    }
-
+impl<'a, T: Real> Realization<'a, T> {
     /// The value of a parameter.
     pub fn parameter(&mut self, index: usize) -> T {
         self.extent.parameters = self.extent.parameters.max(index.saturating_add(1));
-        self.parameters.get(index).copied().unwrap_or(T::ZERO)
+        self.context.parameters.get(index).copied().unwrap_or(T::ZERO)
     }
 
     /// The plant's time base, which the controller shares.
     pub fn time(&self) -> Time<T> {
-        self.time
+        self.context.time
     }
 
     /// The number of the controller's outputs.
     pub fn controls(&self) -> usize {
-        self.controls
+        self.context.size.0
     }
 
     /// The number of the controller's inputs.
     pub fn measurements(&self) -> usize {
-        self.measurements
+        self.context.size.1
     }
 
     /// An entry from a state to a state.
@@ -142,34 +183,64 @@ impl<T: Real> Realization<'_, T> {
         self.refusal.get_or_insert(error);
     }
 
+    pub(in crate::hinf) fn context(&self) -> Context<'a, T> {
+        self.context
+    }
+
+    pub(in crate::hinf) fn is_fixed(&self, index: usize) -> bool {
+        self.context.fixed.get(index) == Some(&true)
+    }
+
+    /// Counts what a part uses.
+    pub(in crate::hinf) fn cover(&mut self, extent: Extent) {
+        self.reserve(extent.order);
+        self.extent.parameters = self.extent.parameters.max(extent.parameters);
+    }
+
     /// Whether a controller of this order can be held. If not, the caller is told so.
-    pub(super) fn reserve(&mut self, order: usize) -> bool {
+    pub(in crate::hinf) fn reserve(&mut self, order: usize) -> bool {
         self.extent.order = self.extent.order.max(order);
-        order <= self.state_capacity
+        order <= self.context.state_capacity
     }
 
-    /// An entry that is itself the parameter `index`.
-    pub(super) fn free(&mut self, row: Port, column: Port, index: usize) {
-        let value = self.parameter(index);
-        self.add(row, column, value, &[(index, T::ONE)]);
+    /// An entry that is `factor` times the parameter `index`.
+    pub(in crate::hinf) fn free(&mut self, row: Port, column: Port, factor: T, index: usize) {
+        let value = factor * self.parameter(index);
+        self.add(row, column, value, &[(index, factor)]);
     }
 
-    fn add(&mut self, row: Port, column: Port, value: T, derivatives: &[(usize, T)]) {
-        for (port, signals) in [(row, self.controls), (column, self.measurements)] {
+    pub(in crate::hinf) fn add(
+        &mut self,
+        row: Port,
+        column: Port,
+        value: T,
+        derivatives: &[(usize, T)],
+    ) {
+        for (port, signals) in [(row, self.controls()), (column, self.measurements())] {
             match port {
                 Port::State(index) => _ = self.reserve(index.saturating_add(1)),
                 Port::Signal(index) if index >= signals => self.refuse(Error::NoSuchSignal),
                 Port::Signal(_) => {}
             }
         }
-        for &(index, derivative) in derivatives {
-            if !(self.parameter(index).is_finite() && derivative.is_finite()) {
-                self.refuse(Error::NotFinite("the controller"));
+        let mut can_vary = false;
+        for &(index, value) in derivatives {
+            let is_finite = self.parameter(index).is_finite() && value.is_finite();
+            if !is_finite || !self.is_fixed(index) {
+                let value = if is_finite { value } else { T::INFINITY };
+                self.pass_on(Term { row, column, value, parameter: Some(index) });
+                can_vary = true;
             }
         }
-        if !value.is_finite() {
+        if can_vary || value != T::ZERO {
+            self.pass_on(Term { row, column, value, parameter: None });
+        }
+    }
+
+    pub(in crate::hinf) fn pass_on(&mut self, term: Term<T>) {
+        if !term.value.is_finite() {
             self.refuse(Error::NotFinite("the controller"));
         }
-        (self.sink)(Entry { row, column, value, derivatives });
+        (self.sink)(term);
     }
 }

@@ -33,7 +33,7 @@ impl<T: Real> Structure<T> for StaticGain<'_, T> {
         for row in 0..controller.controls() {
             for column in 0..controller.measurements() {
                 if !self.fixed.iter().any(|f| (f.0, f.1) == (row, column)) {
-                    controller.free(Port::Signal(row), Port::Signal(column), next);
+                    controller.free(Port::Signal(row), Port::Signal(column), T::ONE, next);
                     next += 1;
                 }
             }

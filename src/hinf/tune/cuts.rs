@@ -13,7 +13,7 @@ pub struct Cut<T: Real, N: Size> {
     pub slope: Vector<T, N>,
 }
 
-/// Highest first: the logarithms of peaks if all loops are stable, or else the growths of poles.
+/// Highest first.
 #[derive(Clone)]
 pub struct Cuts<T: Real, N: Size> {
     kept: [Cut<T, N>; MOST_CUTS],
@@ -41,6 +41,32 @@ impl<T: Real, N: Size> Cuts<T, N> {
 
     pub fn kept(&mut self) -> &mut [Cut<T, N>] {
         self.kept.get_mut(..self.len).unwrap_or_default()
+    }
+
+    /// The highest value, or −∞.
+    pub fn value(&self) -> T {
+        self.kept.first().filter(|_| self.len > 0).map_or(-T::INFINITY, |cut| cut.value)
+    }
+
+    /// The highest cut. Without any it is +∞, which tells a solver to back off.
+    pub fn highest(&mut self) -> (T, &mut Vector<T, N>) {
+        match self.kept.first_mut().filter(|_| self.len > 0) {
+            Some(cut) => (cut.value, &mut cut.slope),
+            None => (T::INFINITY, &mut self.next.slope),
+        }
+    }
+
+    /// Multiplies each slope by the next one, entry by entry.
+    pub fn multiply_by_next(&mut self) {
+        self.kept.iter_mut().take(self.len).for_each(|cut| cut.slope.multiply(&self.next.slope));
+    }
+
+    /// Copies those of the `other` cuts whose value is at least the `least`.
+    pub fn take_in(&mut self, other: &mut Self, least: T) {
+        for cut in other.kept().iter().filter(|cut| cut.value >= least) {
+            self.next.slope.assign(&cut.slope);
+            self.keep_next(cut.value);
+        }
     }
 
     /// Takes the next cut in. When the list is full, the lowest drops out.

@@ -1,9 +1,14 @@
-//! One start: the solver lowers the growth until the loops are stable, and then the norm.
+//! One start: the solver lowers the growth until the loops are stable, the worst hard demand until all
+//! are met, and then the worst soft one. It takes one run of the solver for each, and more to check them.
 
+use super::Outcome;
 use super::cuts::Cuts;
 use super::engine::Engine;
-use super::objective::Score;
-use super::{Outcome, TunerOptions};
+use super::floor::Floor;
+use super::leader::Leader;
+use super::objective::{Finding, Request};
+use super::options::Rules;
+use super::score::Score;
 use crate::Status;
 use crate::hinf::Error;
 use crate::real::{Limit, Real};
@@ -16,174 +21,370 @@ const NEAR_UNCERTAINTY_LIMIT: f64 = 0.3;
 /// uncertainty seen is allowed.
 const UNCERTAINTY_ALLOWED: f64 = 4.0;
 
-#[derive(Clone, Copy, PartialEq)]
+/// A demand gives the objective a cut if its logarithm is within this of the highest.
+const NEAR_ACTIVE: f64 = 0.25;
+
+/// A retune goes on minimising if no hard demand is above this ratio.
+const NEARLY_MET: f64 = 1.2;
+
+/// The first step towards stability aims for a decay of this share of the task's typical frequency.
+const AIMED_DECAY: f64 = 0.1;
+
+/// A growth has improved once it is the first share of what it was, and has fallen far at the second.
+const GROWTH_IMPROVED: f64 = 0.99;
+const GROWTH_FALLEN: f64 = 0.9;
+
+/// A run may go so many evaluations without improving, and so many more for each parameter.
+const LEAST_PATIENCE: usize = 20;
+const PATIENCE_PER_PARAMETER: usize = 4;
+
+/// A run that follows another keeps at least this share of each scale.
+const KEPT_SCALE: f64 = 0.03;
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 #[repr(u8)]
 enum Phase {
     Stabilizing,
+    Meeting,
     Minimizing,
-    /// The plants have changed, and the last controller is about to be checked.
-    Resuming,
+}
+
+/// What the pending evaluation is for.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+enum Errand {
+    /// It is the first of a start, or of a retune.
+    Open,
+    Step,
+    /// It proves the leader, and the solver is not told.
+    Proof,
+    /// It does that as the first of another run.
+    Rerun,
+}
+
+/// The solver's current run.
+#[derive(Clone)]
+struct Run<T> {
+    has_begun: bool,
+    is_given_up: bool,
+    opening: Score<T>,
+    /// Added to every value. It makes the first logarithm one, so that the solver's tolerance and first
+    /// step do not depend on the units of the norm.
+    offset: T,
+    /// The leader's score when it last improved, and the evaluations since.
+    mark: Score<T>,
+    idle: usize,
+}
+
+impl<T: Real> Run<T> {
+    const NEW: Self = Self {
+        has_begun: false,
+        is_given_up: false,
+        opening: Score::BLANK,
+        offset: T::ZERO,
+        mark: Score::BLANK,
+        idle: 0,
+    };
 }
 
 #[derive(Clone)]
 pub struct Descent<T: Real, V: Size> {
     /// The point that was last asked for, or that the next start begins at.
     pub point: Vector<T, V>,
-    pub cuts: Cuts<T, V>,
+    /// The change in each parameter that counts as a step of one.
+    pub scales: Vector<T, V>,
     pub evaluations: usize,
+    leader: Leader<T, V>,
+    objective: Cuts<T, V>,
     phase: Phase,
-    best: Score<T>,
-    /// The norm where the solver's current run began.
-    first_norm: T,
+    errand: Errand,
+    run: Run<T>,
+    floor: Floor<T>,
     /// Loops with more uncertainty than this are treated like unstable ones.
     uncertainty_limit: T,
-    /// Added to every value. It makes the first logarithm one, so that the solver's tolerance and
-    /// first step do not depend on the units of the norm.
-    offset: T,
 }
 
 impl<T: Real, V: Size> Blank for Descent<T, V> {
     const BLANK: Self = Self {
         point: Vector::BLANK,
-        cuts: Cuts::BLANK,
+        scales: Vector::BLANK,
         evaluations: 0,
+        leader: Leader::BLANK,
+        objective: Cuts::BLANK,
         phase: Phase::Stabilizing,
-        best: Score::BLANK,
-        first_norm: T::ZERO,
+        errand: Errand::Open,
+        run: Run::NEW,
+        floor: Floor::NONE,
         uncertainty_limit: T::ZERO,
-        offset: T::ZERO,
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.point.reserve(supply);
-        self.cuts.reserve(supply);
+        self.scales.reserve(supply);
+        self.leader.reserve(supply);
+        self.objective.reserve(supply);
     }
 }
 
-impl<T: Real, V: Size> Descent<T, V> {
-    pub fn is_stabilizing(&self) -> bool {
-        self.phase != Phase::Minimizing
-    }
+/// An evaluation, with what it found of each demand and of the least stable poles.
+pub struct Evaluation<'a, T: Real, V: Size> {
+    pub score: Score<T>,
+    pub is_exact: bool,
+    pub findings: &'a mut [Finding<T, V>],
+    pub poles: &'a mut Cuts<T, V>,
+}
 
-    /// Starts from `self.point`.
+impl<T: Real, V: Size> Descent<T, V> {
+    /// Starts from `self.point`, with `self.scales`.
     pub fn start(&mut self, solver: &mut impl Engine<T, V>) -> Result<(), Error> {
-        solver.start(&mut self.point)?;
-        self.reset(Phase::Stabilizing);
+        solver.start(&mut self.point, &mut self.scales)?;
+        self.phase = Phase::Stabilizing;
+        self.reset();
         Ok(())
     }
 
-    /// Starts from `point`, and keeps what the solver has learnt if that is where it ended.
+    /// Starts again with what the solver has learnt, if `point` is where it ended. Returns whether so.
     pub fn resume(
         &mut self,
         solver: &mut impl Engine<T, V>,
         point: &Vector<T, V>,
-    ) -> Result<(), Error> {
+    ) -> Result<bool, Error> {
         solver.best(&mut self.point);
-        if self.phase == Phase::Stabilizing || self.point != *point {
-            self.point.assign(point);
-            return self.start(solver);
+        let is_warm = self.phase != Phase::Stabilizing && self.point == *point;
+        if is_warm {
+            solver.warm_start()?;
+            self.reset();
         }
-        solver.warm_start()?;
-        self.reset(Phase::Resuming);
-        Ok(())
+        Ok(is_warm)
     }
 
-    fn reset(&mut self, phase: Phase) {
-        (self.phase, self.evaluations) = (phase, 0);
-        (self.best, self.uncertainty_limit, self.offset) = (Score::WORST, T::INFINITY, T::ZERO);
+    fn reset(&mut self) {
+        (self.errand, self.run, self.floor, self.uncertainty_limit) =
+            (Errand::Open, Run::NEW, Floor::NONE, T::INFINITY);
+        self.leader.reset();
+    }
+
+    pub fn leader(&self) -> &Score<T> {
+        &self.leader.score
+    }
+
+    pub fn request(&self, solver: &impl Engine<T, V>, rules: &Rules<T>) -> Request<T> {
+        let is_stabilizing = self.phase == Phase::Stabilizing || self.errand == Errand::Open;
+        // The last evaluation leaves none for its proof.
+        let is_last = self.evaluations + 1 >= rules.evaluations;
+        Request {
+            // An absolute error in the logarithm is a relative one in the norm.
+            accuracy: if self.errand == Errand::Proof { T::ZERO } else { solver.accuracy() },
+            is_exact: is_stabilizing
+                || is_last
+                || self.leader.is_wary
+                || self.errand != Errand::Step,
+            is_stabilizing,
+            guards_decay: self.floor.is_laid(),
+            unit: rules.unit,
+        }
     }
 
     /// Finds the next point to evaluate, or says why there is none.
-    pub fn ask(
-        &mut self,
-        solver: &mut impl Engine<T, V>,
-        options: &TunerOptions<T>,
-    ) -> Result<(), Outcome> {
+    pub fn ask(&mut self, solver: &mut impl Engine<T, V>, rules: &Rules<T>) -> Result<(), Outcome> {
+        let left = rules.evaluations.saturating_sub(self.evaluations);
+        if left == 0 {
+            return Err(Outcome::EvaluationLimit);
+        }
+        let is_due = self.leader.is_proof_due(rules) || (left == 1 && !self.leader.is_proved);
+        let next = if is_due { Err(Outcome::Running) } else { self.advance(solver, rules) };
+        if next.is_err() && !self.leader.is_proved {
+            self.point.assign(&self.leader.point);
+            self.errand = Errand::Proof;
+            return Ok(());
+        }
+        next
+    }
+
+    fn advance(&mut self, solver: &mut impl Engine<T, V>, rules: &Rules<T>) -> Result<(), Outcome> {
+        let leader = self.leader.score;
         // Going on would only press against the limit.
-        if self.best.is_stable()
-            && self.best.uncertainty > T::of(NEAR_UNCERTAINTY_LIMIT) * self.uncertainty_limit
+        if leader.is_stable()
+            && leader.uncertainty > T::of(NEAR_UNCERTAINTY_LIMIT) * self.uncertainty_limit
         {
             return Err(Outcome::Unattained);
         }
-        if self.evaluations >= options.evaluations_or_default() {
-            return Err(Outcome::EvaluationLimit);
+        if !self.run.is_given_up {
+            let is_idle =
+                self.run.idle > LEAST_PATIENCE + PATIENCE_PER_PARAMETER * self.point.len();
+            if !is_idle && solver.ask(&mut self.point) {
+                return Ok(());
+            }
+            let status = solver.best(&mut self.point);
+            self.review_run(status, rules)?;
         }
-        if solver.ask(&mut self.point) {
-            return Ok(());
+        self.point.assign(&self.leader.point);
+        for (scale, &value) in
+            self.scales.iter_mut().zip(&self.point).filter(|(_, value)| **value != T::ZERO)
+        {
+            *scale = value.abs().at_least(T::of(KEPT_SCALE) * *scale);
         }
-        let outcome = match solver.best(&mut self.point).0 {
-            Status::CallLimit => return Err(Outcome::EvaluationLimit),
-            Status::Unbounded => return Err(Outcome::Unattained),
-            Status::Converged => Outcome::Converged,
-            _ => Outcome::Stalled,
-        };
-        // The norm is not convex, so cuts from a long way back can hide a descent. A run that fell
-        // far is checked by another, without them.
-        let fell_far =
-            self.best.norm * (T::ONE + options.tolerance_or_default().sqrt()) < self.first_norm;
-        if !fell_far || solver.start(&mut self.point).is_err() {
-            return Err(outcome);
-        }
-        self.first_norm = self.best.norm;
-        solver.ask(&mut self.point).then_some(()).ok_or(outcome)
+        (self.errand, self.run) = (Errand::Rerun, Run::NEW);
+        let has_started = solver.start(&mut self.point, &mut self.scales).is_ok();
+        (has_started && solver.ask(&mut self.point)).then_some(()).ok_or(Outcome::Stalled)
     }
 
-    /// Answers the solver with the cuts, and returns the score as it was counted.
+    /// How the start ends after a run that has this `status`, unless it needs another.
+    fn review_run(&mut self, status: Status, rules: &Rules<T>) -> Result<(), Outcome> {
+        let (leader, opening) = (self.leader.score, self.run.opening);
+        let has_fallen_by =
+            |lead: T| has_improved((&opening, &leader), (lead, GROWTH_FALLEN), rules);
+        match status {
+            Status::CallLimit => Err(Outcome::EvaluationLimit),
+            Status::Unbounded => Err(Outcome::Unattained),
+            _ if !self.run.has_begun => Err(Outcome::Stalled),
+            _ if self.floor.bears(&leader) && has_fallen_by(rules.tolerance) => {
+                self.floor.lower();
+                Ok(())
+            }
+            _ if self.floor.bears(&leader) => Err(Outcome::Unattained),
+            // The norm is not convex, so cuts from a long way back can hide a descent. A run that fell
+            // far is checked by another, without them.
+            _ if has_fallen_by(rules.tolerance.sqrt()) => Ok(()),
+            Status::Converged => Err(Outcome::Converged),
+            _ if self.floor.lay(&leader) => Ok(()),
+            _ => Err(Outcome::Stalled),
+        }
+    }
+
+    /// Takes in an evaluation, and returns its score as it was counted.
     pub fn tell(
         &mut self,
         solver: &mut impl Engine<T, V>,
-        mut score: Score<T>,
+        mut evaluation: Evaluation<'_, T, V>,
+        rules: &Rules<T>,
     ) -> Result<Score<T>, Error> {
         self.evaluations += 1;
-        self.choose_phase(solver, score.is_stable())?;
+        let (errand, score) =
+            (core::mem::replace(&mut self.errand, Errand::Step), &mut evaluation.score);
+        if matches!(errand, Errand::Proof | Errand::Rerun) {
+            let has_missed = self.leader.prove(*score, rules);
+            if errand == Errand::Proof {
+                self.run.is_given_up |= has_missed;
+                return Ok(*score);
+            }
+        }
+        self.choose_phase(solver, score, errand != Errand::Step, rules)?;
         if score.is_stable() {
             let limit = (T::of(UNCERTAINTY_ALLOWED) * score.uncertainty).at_least(T::ONE);
             self.uncertainty_limit = self.uncertainty_limit.at_most(limit);
         }
-        if self.phase == Phase::Minimizing
+        if self.phase != Phase::Stabilizing
             && !(score.is_stable() && score.uncertainty <= self.uncertainty_limit)
         {
-            score = Score::WORST;
+            *score = Score::WORST;
+            self.run.is_given_up |= self.floor.note_wall(&self.leader.score);
         }
-        if score.norm < self.best.norm {
-            if let (false, Some(cut)) = (self.best.is_stable(), self.cuts.kept().first()) {
-                (self.offset, self.first_norm) = (T::ONE - cut.value, score.norm);
-            }
-            self.best = score;
+        if self.leader.offer(&self.point, (*score, evaluation.is_exact), rules) {
+            self.floor.note_leader(score);
         }
-
-        if score.growth.at_most(T::INFINITY) == T::INFINITY {
-            self.cuts.clear();
-        }
-        let told = match self.cuts.kept().first_mut() {
-            Some(cut) => solver.tell(cut.value + self.offset, &mut cut.slope),
-            None => solver.tell(T::INFINITY, &mut self.cuts.next.slope),
-        };
-        // The solver backs off from an answer that it refuses, unless it has nowhere to go.
-        if told.is_err() && !solver.best(&mut self.cuts.next.slope).1.is_finite() {
-            solver.stop();
-        }
-        for cut in self.cuts.kept().iter_mut().skip(1) {
-            // The other pieces are a help, not a need: a full bundle may refuse them.
-            _ = solver.add_cut(&mut self.point, cut.value + self.offset, &mut cut.slope);
-        }
-        Ok(score)
+        self.gather(&mut evaluation, rules);
+        self.note_progress(rules);
+        let is_constrained = self.phase == Phase::Minimizing && evaluation.score.is_stable();
+        solver.tell(
+            &mut self.point,
+            &mut self.objective,
+            if is_constrained { evaluation.findings } else { &mut [] },
+        );
+        Ok(evaluation.score)
     }
 
-    /// When the function changes between the growth and the norm, the solver begins afresh at the
-    /// point, and the evaluation in hand is its first.
-    fn choose_phase(&mut self, solver: &mut impl Engine<T, V>, stable: bool) -> Result<(), Error> {
-        let (phase, afresh) = match (self.phase, stable) {
-            (Phase::Minimizing, _) | (Phase::Resuming, true) => (Phase::Minimizing, false),
-            (Phase::Stabilizing, true) => (Phase::Minimizing, true),
-            (Phase::Stabilizing, false) => (Phase::Stabilizing, false),
-            (Phase::Resuming, false) => (Phase::Stabilizing, true),
+    /// When the function changes, the solver begins afresh at the point, and the evaluation in hand is
+    /// its first. Only a run's first evaluation can go back to an earlier phase.
+    fn choose_phase(
+        &mut self,
+        solver: &mut impl Engine<T, V>,
+        score: &Score<T>,
+        is_first: bool,
+        rules: &Rules<T>,
+    ) -> Result<(), Error> {
+        let is_nearly_met = self.phase == Phase::Minimizing && score.hard < T::of(NEARLY_MET);
+        let phase = match () {
+            () if !score.is_stable() => Phase::Stabilizing,
+            () if rules.has_soft && (score.is_met(rules.slack) || is_nearly_met) => {
+                Phase::Minimizing
+            }
+            () => Phase::Meeting,
         };
-        self.phase = phase;
-        if afresh {
-            solver.start(&mut self.point)?;
-            solver.ask(&mut self.cuts.next.slope);
+        if phase == self.phase || (phase < self.phase && !is_first) {
+            return Ok(());
         }
+        (self.phase, self.run) = (phase, Run::NEW);
+        self.scales
+            .iter_mut()
+            .zip(&self.point)
+            .for_each(|(scale, value)| *scale = scale.at_least(value.abs()));
+        solver.start(&mut self.point, &mut self.scales)?;
+        solver.ask(&mut self.objective.next.slope);
         Ok(())
+    }
+
+    /// Collects the pieces of the function that the phase minimises.
+    fn gather(
+        &mut self,
+        Evaluation { score, findings, poles, .. }: &mut Evaluation<'_, T, V>,
+        rules: &Rules<T>,
+    ) {
+        let (objective, run) = (&mut self.objective, &mut self.run);
+        objective.clear();
+        if score.growth.at_most(T::INFINITY) == T::INFINITY {
+            return;
+        }
+        let (mut factor, mut offset) = (T::ONE, T::of(AIMED_DECAY));
+        if self.phase == Phase::Stabilizing {
+            objective.take_in(poles, -T::INFINITY);
+            factor /= rules.unit * rules.step;
+        } else {
+            for finding in findings
+                .iter_mut()
+                .filter(|finding| finding.is_hard == (self.phase == Phase::Meeting))
+            {
+                let highest = finding.cuts.value().at_least(objective.value());
+                objective.take_in(&mut finding.cuts, highest - T::of(NEAR_ACTIVE));
+            }
+            if objective.kept().is_empty() {
+                // A demand on the poles of a loop that has none.
+                objective.next.slope.set_zero();
+                objective.keep_next(T::ZERO);
+            }
+            self.floor.add_pieces(objective, poles);
+            offset = T::ONE - objective.value();
+        }
+        if !run.has_begun {
+            *run = Run { has_begun: true, opening: *score, offset, mark: *score, ..*run };
+        }
+        for cut in objective.kept() {
+            cut.value = factor * cut.value + run.offset;
+            cut.slope.scale(factor);
+        }
+    }
+
+    fn note_progress(&mut self, rules: &Rules<T>) {
+        self.run.idle += 1;
+        if has_improved(
+            (&self.run.mark, &self.leader.score),
+            (rules.tolerance, GROWTH_IMPROVED),
+            rules,
+        ) {
+            (self.run.mark, self.run.idle) = (self.leader.score, 0);
+        }
+    }
+}
+
+/// Whether a stable score is better by a relative `lead`, or a growth has fallen to a `share` of itself.
+fn has_improved<T: Real>(
+    (before, after): (&Score<T>, &Score<T>),
+    (lead, share): (T, f64),
+    rules: &Rules<T>,
+) -> bool {
+    if after.is_stable() {
+        after.beats(before, lead, rules.slack)
+    } else {
+        after.growth < T::of(share) * before.growth && before.growth > T::ZERO
     }
 }

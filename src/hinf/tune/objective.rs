@@ -1,165 +1,383 @@
-//! One evaluation: the worst norm over the plants, or their worst instability, with cuts.
+//! One evaluation: each demand's worst value over the models, or their worst instability, with cuts.
 //!
-//! The solver is given the norm's logarithm. That makes its tolerances relative, and tames the
-//! norm's growth near instability; on benchmark plants it saves about a tenth of the evaluations.
+//! The solver is given logarithms. That makes its tolerances relative, and tames a norm's growth near
+//! instability; on benchmark plants it saves about a tenth of the evaluations.
 
-use libm::{log, logf};
+use libm::{exp, expf, log, logf};
+use nalgebra::Complex;
 
 use super::cuts::Cuts;
+use super::poles::Region;
+use super::score::Score;
+use super::{Demand, Measure, Task, View};
 use crate::hinf::model::Plant;
-use crate::hinf::norm::{Analyzer, Summits};
+use crate::hinf::norm::{Analyzer, Response, Scope, Summits};
 use crate::hinf::room::Room;
-use crate::hinf::{Error, Structure};
+use crate::hinf::structure::Candidate;
+use crate::hinf::{Error, Fault, Time};
 use crate::real::{Limit, Real};
-use crate::storage::Size;
+use crate::storage::{Blank, List, Size, Supply};
 
 /// A peak gives a cut if it reaches this share of the highest.
 const LEAST_PEAK: f64 = 0.8;
-/// The poles of one unstable loop that give a cut.
+/// The poles of one loop that give a cut.
 const MAX_POLES: usize = 3;
-/// The plants whose peaks are remembered. Later plants share the places.
-const REMEMBERED_PLANTS: usize = 4;
+/// The channels of one demand whose peaks are remembered. Later ones share the places.
+const REMEMBERED: usize = 4;
 
-/// How good a controller is, over all the plants.
-#[derive(Clone, Copy)]
-pub struct Score<T> {
-    /// Infinite if any loop is unstable.
-    pub norm: T,
-    pub growth: T,
-    /// Above one, rounding puts the norm or the stability of a stable loop in doubt. A minimiser
-    /// left to itself would seek out the loops whose norm is rounded down. For an unstable loop it
-    /// is infinite where the growth has no gradient.
-    pub uncertainty: T,
+/// Where a demand stands, in the model where it is worst.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading<T> {
+    pub value: T,
+    /// To the limit. It is above one where that is broken.
+    pub ratio: T,
+    /// That of the peak or the pole, or zero.
+    pub frequency: T,
+    pub model: usize,
 }
 
-impl<T: Real> Score<T> {
-    pub const BLANK: Self = Self { norm: T::ZERO, growth: T::ZERO, uncertainty: T::ZERO };
-    pub const WORST: Self =
-        Self { norm: T::INFINITY, growth: T::INFINITY, uncertainty: T::INFINITY };
+impl<T: Real> Blank for Reading<T> {
+    const BLANK: Self = Self { value: T::ZERO, ratio: T::ZERO, frequency: T::ZERO, model: 0 };
+}
 
-    pub fn is_stable(&self) -> bool {
-        self.norm.is_finite()
+/// What the last evaluation found of one demand.
+#[derive(Clone)]
+pub struct Finding<T: Real, V: Size> {
+    pub reading: Reading<T>,
+    pub is_hard: bool,
+    /// Their values are logarithms of ratios.
+    pub cuts: Cuts<T, V>,
+    summits: [Summits<T>; REMEMBERED],
+}
+
+impl<T: Real, V: Size> Blank for Finding<T, V> {
+    const BLANK: Self = Self {
+        reading: Reading::BLANK,
+        is_hard: false,
+        cuts: Cuts::BLANK,
+        summits: [Summits::BLANK; REMEMBERED],
+    };
+
+    fn reserve(&mut self, supply: &mut Supply) {
+        self.cuts.reserve(supply);
     }
 }
 
-/// A controller and the plants that it is to serve.
-pub struct Problem<'a, R: Room> {
-    pub structure: &'a dyn Structure<R::Real>,
-    pub plants: &'a [Plant<R>],
-    pub point: &'a [R::Real],
+impl<T: Real, V: Size> Finding<T, V> {
+    /// Whether it is hard, and has anything to hold.
+    pub fn is_binding(&self) -> bool {
+        self.is_hard && self.cuts.value() > -T::INFINITY
+    }
+
+    fn note(&mut self, reading: Reading<T>) {
+        if reading.ratio >= self.reading.ratio {
+            self.reading = reading;
+        }
+    }
+}
+
+/// What an evaluation is to do.
+#[derive(Clone, Copy)]
+pub struct Request<T> {
+    /// A peak's, relative.
+    pub accuracy: T,
+    /// Whether to prove that no peak was missed.
+    pub is_exact: bool,
+    /// Whether an unstable loop gets cuts. Otherwise it ends the evaluation.
+    pub is_stabilizing: bool,
+    /// Whether a stable one's slowest poles get cuts.
+    pub guards_decay: bool,
+    /// A frequency that is typical of the task.
+    pub unit: T,
+}
+
+impl<T: Real> Request<T> {
+    pub fn for_guess(unit: T) -> Self {
+        Self { accuracy: T::ZERO, is_exact: true, is_stabilizing: false, guards_decay: false, unit }
+    }
 }
 
 #[derive(Clone)]
-pub struct Objective<R: Room> {
+pub struct Objective<R: Room, V: Size, G: Size> {
     pub analyzer: Analyzer<R>,
-    summits: [Summits<R::Real>; REMEMBERED_PLANTS],
+    pub findings: List<Finding<R::Real, V>, G>,
+    /// The growths of the least stable poles.
+    pub poles: Cuts<R::Real, V>,
+    /// Whether a stable loop has failed to cancel a weight's integrator.
+    pub has_met_uncancelled: bool,
 }
 
-impl<T: Real, R: Room<Real = T>> Objective<R> {
-    pub const NEW: Self =
-        Self { analyzer: Analyzer::new(), summits: [const { Summits::new() }; REMEMBERED_PLANTS] };
+impl<R: Room, V: Size, G: Size> Blank for Objective<R, V, G> {
+    const BLANK: Self = Self {
+        analyzer: Analyzer::BLANK,
+        findings: List::BLANK,
+        poles: Cuts::BLANK,
+        has_met_uncancelled: false,
+    };
 
+    /// The analyzer makes its own room.
+    fn reserve(&mut self, supply: &mut Supply) {
+        self.findings.reserve_for(supply.counts.constraints, supply);
+        if G::FIXED.is_some() {
+            self.findings.iter_mut().for_each(|finding| finding.reserve(supply));
+        }
+        self.poles.reserve(supply);
+    }
+}
+
+impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Objective<R, V, G> {
     pub fn forget_peaks(&mut self) {
-        self.summits.fill(Summits::new());
+        self.findings.iter_mut().for_each(|finding| finding.summits.fill(Summits::new()));
     }
 
-    /// How many parameters the structure used last.
-    pub fn parameters_in_use(&self) -> usize {
-        self.analyzer.closed.parameters
-    }
-
-    /// `accuracy` is relative. Unless `stabilizing`, the first unstable loop ends the evaluation.
-    pub fn evaluate(
+    pub fn evaluate<K: Task<R>>(
         &mut self,
-        problem: &Problem<'_, R>,
-        cuts: &mut Cuts<T, impl Size>,
-        accuracy: T,
-        stabilizing: bool,
+        task: &mut K,
+        candidate: &Candidate<'_, T>,
+        request: &Request<T>,
     ) -> Result<Score<T>, Error> {
-        cuts.clear();
-        let mut score = Score { norm: T::ZERO, growth: -T::INFINITY, uncertainty: T::ZERO };
-        for (index, plant) in problem.plants.iter().enumerate() {
-            self.analyzer.close(plant, problem.structure, problem.point)?;
-            score.growth = score.growth.at_least(self.analyzer.response.worst_growth());
-            if score.is_stable() && !self.analyzer.response.is_stable() {
-                cuts.clear();
-                score.norm = T::INFINITY;
-            }
+        self.poles.clear();
+        for finding in &mut self.findings {
+            (finding.reading, finding.is_hard) = (Reading::BLANK, false);
+            finding.cuts.clear();
+        }
+        let mut score = Score { growth: -T::INFINITY, ..Score::BLANK };
+        for model in 0..task.models() {
+            self.check_stability((task.plant(model, None)?, candidate), request, &mut score)?;
             if score.is_stable() {
-                self.cut_peaks(problem, cuts, plant, index, accuracy, &mut score)?;
-            } else if stabilizing {
-                self.cut_poles(problem, cuts, plant, &mut score)?;
-            } else {
+                self.measure(task, model, candidate, request, &mut score)?;
+            } else if !request.is_stabilizing {
                 break;
             }
         }
         Ok(score)
     }
 
-    fn cut_peaks(
+    fn check_stability(
         &mut self,
-        problem: &Problem<'_, R>,
-        cuts: &mut Cuts<T, impl Size>,
-        plant: &Plant<R>,
-        index: usize,
-        accuracy: T,
+        closing: Closing<'_, R>,
+        request: &Request<T>,
         score: &mut Score<T>,
     ) -> Result<(), Error> {
-        let Some(summits) = self.summits.get_mut(index % REMEMBERED_PLANTS) else {
-            return Ok(());
-        };
-        self.analyzer.find_summits(summits, accuracy)?;
-        score.norm = score.norm.at_least(summits.highest().1);
+        self.analyzer.close(closing.0, closing.1)?;
         let Analyzer { closed, response, .. } = &mut self.analyzer;
-        // The multiple of its noise that a pole should keep from instability, and the relative error
-        // that rounding may put in a peak. `f32` has no digits to spare for a wide margin.
-        let (margin, rounding) = if T::EPSILON < T::of(1e-10) {
-            (T::of(1e3), T::of(1e-6))
-        } else {
-            (T::of(0.3), T::of(3e-3))
-        };
-        let nearness = response.growth_noise() / -response.worst_growth();
-        score.uncertainty = score.uncertainty.at_least(margin * nearness);
-
-        let least = score.norm * T::of(LEAST_PEAK);
-        for (frequency, gain) in summits.iter().take_while(|&(_, gain)| gain >= least) {
-            let gain = gain.at_least(T::MIN_POSITIVE);
-            let sensitivity = response.gain_sensitivity(frequency)?;
-            let error = sensitivity.rounding(&closed.system) / gain;
-            score.uncertainty = score.uncertainty.at_least(error / rounding);
-            let slope = &mut cuts.next.slope;
-            closed.gradient(plant, problem.structure, problem.point, sensitivity, slope)?;
-            slope.iter_mut().for_each(|entry| *entry /= gain);
-            cuts.keep_next(gain.through_libm(logf, log));
+        let (growth, is_stable) = (response.worst_growth(), response.is_stable());
+        score.growth = score.growth.at_least(growth);
+        if !(is_stable && closed.is_cancelled()) {
+            (score.soft, score.hard) = (T::INFINITY, T::INFINITY);
         }
-        Ok(())
-    }
-
-    /// Cuts for the least stable poles, down to those that are as far inside as the worst is outside.
-    fn cut_poles(
-        &mut self,
-        problem: &Problem<'_, R>,
-        cuts: &mut Cuts<T, impl Size>,
-        plant: &Plant<R>,
-        score: &mut Score<T>,
-    ) -> Result<(), Error> {
-        let Analyzer { closed, response, .. } = &mut self.analyzer;
+        if is_stable && !closed.is_cancelled() {
+            // That integrator is a pole on the axis, which nothing moves.
+            (self.has_met_uncancelled, score.growth) = (true, score.growth.at_least(T::ZERO));
+            self.poles.next.slope.set_zero();
+            self.poles.keep_next(T::ZERO);
+        }
+        if score.is_stable() {
+            // The multiple of its noise that a pole should keep. `f32` has no digits to spare.
+            let margin = if T::EPSILON < T::of(1e-10) { T::of(1e3) } else { T::of(0.3) };
+            score.uncertainty =
+                score.uncertainty.at_least(margin * response.growth_noise() / -growth);
+        }
+        // An unstable loop has cuts down to the poles that are as far inside as the worst is outside.
+        let least = match score.is_stable() {
+            true if request.guards_decay => -T::INFINITY,
+            false if request.is_stabilizing => -score.growth.abs(),
+            _ => return Ok(()),
+        };
         let mut ceiling = T::INFINITY;
         for _ in 0..MAX_POLES {
-            let growths = response.poles().map(|pole| (response.growth(pole), pole));
-            let next =
-                growths.filter(|&(growth, _)| growth < ceiling && growth >= -score.growth.abs());
-            let highest = next.reduce(|one, other| if other.0 > one.0 { other } else { one });
-            let Some((value, pole)) = highest else { break };
-            let (sensitivity, defective) = response.growth_sensitivity(pole);
-            if defective {
+            let next = next_pole(response, ceiling, |pole| response.growth(pole));
+            let Some((value, pole)) = next.filter(|&(value, _)| value >= least) else { break };
+            let (sensitivity, is_defective) = response.growth_sensitivity(pole);
+            if is_defective && !score.is_stable() {
                 score.uncertainty = T::INFINITY;
             }
-            let slope = &mut cuts.next.slope;
-            closed.gradient(plant, problem.structure, problem.point, sensitivity, slope)?;
-            cuts.keep_next(value);
+            self.poles.next.slope.set_zero();
+            closed.add_gradient(closing, (T::ONE, sensitivity), &mut self.poles.next.slope)?;
+            self.poles.keep_next(value);
             ceiling = value;
         }
         Ok(())
     }
+
+    /// Measures each demand on a model whose loop is stable.
+    fn measure<K: Task<R>>(
+        &mut self,
+        task: &mut K,
+        model: usize,
+        candidate: &Candidate<'_, T>,
+        request: &Request<T>,
+        score: &mut Score<T>,
+    ) -> Result<(), Error> {
+        for (index, finding) in self.findings.iter_mut().enumerate() {
+            let Some(demand) = task.demand(index) else { break };
+            finding.is_hard = demand.is_hard;
+            let are_remembered = task.models().saturating_mul(demand.parts) <= REMEMBERED;
+            let request = Request { is_exact: request.is_exact || !are_remembered, ..*request };
+            for part in (0..demand.parts).filter(|_| demand.model.is_none_or(|only| only == model))
+            {
+                let plant = task.plant(model, Some(View { demand: index, part }))?;
+                if !K::IS_ONE_LOOP {
+                    self.analyzer.close(plant, candidate)?;
+                }
+                let analyzer = &mut self.analyzer;
+                let mut gauge =
+                    Gauge { analyzer, closing: (plant, candidate), demand, finding, model };
+                if let Some(fault) = gauge.fault() {
+                    return Err(task.blame(index, fault));
+                }
+                score.uncertainty = gauge.read(part, &request)?.at_least(score.uncertainty);
+            }
+            let worst = if demand.is_hard { &mut score.hard } else { &mut score.soft };
+            *worst = finding.reading.ratio.at_least(*worst);
+        }
+        (score.soft + score.hard).is_finite().then_some(()).ok_or(Error::Overflow)
+    }
+}
+
+type Closing<'a, R> = (&'a Plant<R>, &'a Candidate<'a, <R as Room>::Real>);
+
+/// The pole with the highest `measure` below a `ceiling`.
+fn next_pole<T: Real>(
+    response: &Response<impl Room<Real = T>>,
+    ceiling: T,
+    measure: impl Fn(Complex<T>) -> T,
+) -> Option<(T, Complex<T>)> {
+    let below =
+        response.poles().map(|pole| (measure(pole), pole)).filter(|&(value, _)| value < ceiling);
+    below.reduce(|one, other| if other.0 > one.0 { other } else { one })
+}
+
+/// Measures one demand on the loop that the analyzer has closed.
+struct Gauge<'a, R: Room, V: Size> {
+    analyzer: &'a mut Analyzer<R>,
+    closing: Closing<'a, R>,
+    demand: Demand<R::Real>,
+    finding: &'a mut Finding<R::Real, V>,
+    model: usize,
+}
+
+impl<T: Real, R: Room<Real = T>, V: Size> Gauge<'_, R, V> {
+    fn fault(&self) -> Option<Fault> {
+        let system = self.analyzer.closed.system();
+        let has_feedthrough = system.time == Time::Continuous && system.d.largest() > T::ZERO;
+        match self.demand.measure {
+            _ if !self.analyzer.closed.is_cancelled() => Some(Fault::Uncancelled),
+            Measure::H2 if has_feedthrough => Some(Fault::Feedthrough),
+            _ => None,
+        }
+    }
+
+    /// Returns the uncertainty.
+    #[inline(always)]
+    fn read(&mut self, part: usize, request: &Request<T>) -> Result<T, Error> {
+        match self.demand.measure {
+            Measure::Peak { band } => {
+                let scope = Scope { accuracy: request.accuracy, band, is_exact: request.is_exact };
+                return self.read_peaks(part, scope);
+            }
+            Measure::H2 => self.read_h2()?,
+            Measure::Poles { aspect, of_controller } => {
+                let (limit, time) = (self.demand.limit, self.closing.0.time());
+                let region = Region {
+                    aspect,
+                    limit,
+                    may_be_unstable: of_controller,
+                    time,
+                    unit: request.unit,
+                };
+                self.read_poles(&region, of_controller)?;
+            }
+        }
+        Ok(T::ZERO)
+    }
+
+    fn read_peaks(&mut self, part: usize, scope: Scope<T>) -> Result<T, Error> {
+        let Self { analyzer, finding, demand, model, .. } = self;
+        let Some(summits) = finding.summits.get_mut((*model * demand.parts + part) % REMEMBERED)
+        else {
+            return Ok(T::ZERO);
+        };
+        analyzer.find_summits(summits, scope)?;
+        let peak = analyzer.peak(summits);
+        let Analyzer { closed, response, .. } = analyzer;
+        // The relative error that rounding may put in a peak.
+        let allowed = if T::EPSILON < T::of(1e-10) { T::of(1e-6) } else { T::of(3e-3) };
+        let (least, mut uncertainty) =
+            (peak.norm.at_least(finding.reading.value) * T::of(LEAST_PEAK), T::ZERO);
+        for (frequency, gain) in summits.iter().take_while(|&(_, gain)| gain >= least) {
+            let gain = gain.at_least(T::MIN_POSITIVE);
+            let sensitivity = response.gain_sensitivity(frequency)?;
+            uncertainty =
+                (sensitivity.rounding(closed.system()) / gain / allowed).at_least(uncertainty);
+            finding.cuts.next.slope.set_zero();
+            closed.add_gradient(
+                self.closing,
+                (T::ONE / gain, sensitivity),
+                &mut finding.cuts.next.slope,
+            )?;
+            finding.cuts.keep_next(logarithm(gain / demand.limit));
+        }
+        finding.note(Reading {
+            value: peak.norm,
+            ratio: peak.norm / demand.limit,
+            frequency: peak.frequency,
+            model: *model,
+        });
+        Ok(uncertainty)
+    }
+
+    fn read_h2(&mut self) -> Result<(), Error> {
+        if !self.analyzer.response.is_stable() {
+            return Err(Error::Unstable);
+        }
+        let value = self.analyzer.h2_norm(self.closing, &mut self.finding.cuts.next.slope)?;
+        let ratio = value / self.demand.limit;
+        self.finding.cuts.keep_next(logarithm(ratio));
+        self.finding.note(Reading { value, ratio, frequency: T::ZERO, model: self.model });
+        Ok(())
+    }
+
+    fn read_poles(&mut self, region: &Region<T>, of_controller: bool) -> Result<(), Error> {
+        if of_controller {
+            self.analyzer.load_controller()?;
+        }
+        let (Analyzer { closed, response, .. }, finding) =
+            (&mut *self.analyzer, &mut *self.finding);
+        let (mut ceiling, mut count) = (T::INFINITY, 0);
+        while let Some((excess, pole)) =
+            next_pole(response, ceiling, |pole| region.judge(pole).excess)
+            && count < MAX_POLES
+        {
+            let (standing, slope) = (region.judge(pole), &mut finding.cuts.next.slope);
+            let is_integrator = response.is_at_rest(pole);
+            let (sensitivity, _) = response.pole_sensitivity(pole, standing.direction);
+            slope.set_zero();
+            ceiling = excess;
+            if !of_controller {
+                closed.add_gradient(self.closing, (T::ONE, sensitivity), slope)?;
+            } else if !self.closing.1.add_own_gradient(self.closing.0, sensitivity, slope)?
+                && is_integrator
+            {
+                continue;
+            }
+            finding.cuts.keep_next(excess);
+            let ratio = excess.at_most(T::of(LARGEST_EXCESS)).through_libm(expf, exp);
+            finding.note(Reading {
+                value: standing.value,
+                ratio,
+                frequency: standing.frequency,
+                model: self.model,
+            });
+            count += 1;
+        }
+        Ok(())
+    }
+}
+
+/// Its exponential is within the range of `f32`.
+const LARGEST_EXCESS: f64 = 80.0;
+
+fn logarithm<T: Real>(ratio: T) -> T {
+    ratio.at_least(T::MIN_POSITIVE).through_libm(logf, log)
 }

@@ -30,6 +30,9 @@ pub enum Outcome {
     Unattained,
     /// No start found a stabilising controller. There may be none of this structure.
     NotStabilized,
+    /// No start of a design met the hard goals. The controller is stabilising, and has the least worst
+    /// ratio of a hard goal to its limit that was found.
+    HardGoalsUnmet,
 }
 
 impl fmt::Display for Outcome {
@@ -46,6 +49,7 @@ impl fmt::Display for Outcome {
                  a pole nears instability or the norm nears zero"
             }
             Self::NotStabilized => "found no stabilising controller",
+            Self::HardGoalsUnmet => "could not meet the hard goals",
         })
     }
 }
@@ -89,6 +93,7 @@ pub struct Trial<T: Real, const N: usize, V = SVector<T, N>> {
     pub parameters: V,
     /// The start that it belongs to, counted from zero.
     pub start: u32,
-    /// Its worst norm: infinite if a loop is unstable or cannot be resolved.
+    /// Its worst norm: infinite if a loop is unstable or cannot be resolved. Most trials only follow the
+    /// known peaks, and may miss a new one. The tuner hands over no controller without proof.
     pub norm: T,
 }

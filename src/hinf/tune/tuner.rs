@@ -6,16 +6,17 @@ use core::marker::PhantomData;
 use nalgebra::DVector;
 
 use super::engine::Driven;
-use super::objective::{Objective, Problem};
+use super::guess::Nature;
 use super::starts::Starts;
-use super::{Trial, TunerOptions, Tuning};
+use super::{Defaults, Trial, TunerOptions, Tuning};
 use crate::error::{Argument, check_length};
+use crate::hinf::block::Kind;
 use crate::hinf::model::Plant;
 #[cfg(feature = "alloc")]
 use crate::hinf::room::Heap;
 use crate::hinf::room::{Arrays, Parameters, Room};
 use crate::hinf::{Error, Structure};
-use crate::storage::{Blank, Size};
+use crate::storage::{Blank, Const, Size};
 use crate::{Point, Real, Solver};
 #[cfg(feature = "alloc")]
 use crate::{
@@ -35,7 +36,7 @@ type Tried<'a, R, const N: usize> = Trial<
 ///
 /// It first lowers the spectral abscissa or radius until every loop is stable, then lowers the norm
 /// without leaving the stable set, and repeats that from seeded random starts. The result is a
-/// local minimum. To bound the parameters, give it a solver that is confined to bounds.
+/// local minimum, and does not depend on the units. To bound the parameters, give it a solver that is confined to bounds.
 ///
 /// [`tune`](Self::tune) does all of it. A control loop calls [`step`](Self::step) once a tick
 /// instead, [`retune`](Self::retune) when its model changes, and runs whatever
@@ -64,19 +65,25 @@ type Tried<'a, R, const N: usize> = Trial<
 #[non_exhaustive]
 pub struct Tuner<R: Parameters<N>, const N: usize, S> {
     solver: Driven<R, N, S>,
-    objective: Objective<R>,
-    starts: Starts<R::Real, R::Count>,
+    starts: Starts<R, R::Count, Const<1>>,
     /// Holds the parameters that a trial lends.
     stock: <R::Count as Size>::Stock<R::Real>,
 }
 
 impl<R: Parameters<N>, const N: usize, S> Tuner<R, N, S> {
     const fn around(solver: S) -> Self {
-        Self {
-            solver: Driven(solver, PhantomData),
-            objective: Objective::NEW,
-            starts: Starts::BLANK,
-            stock: Blank::BLANK,
+        Self { solver: Driven(solver, PhantomData), starts: Starts::BLANK, stock: Blank::BLANK }
+    }
+
+    fn report_with<P>(&self, parameters: P) -> Tuning<R::Real, N, P> {
+        let (starts, score) = (&self.starts, self.starts.best_score());
+        Tuning {
+            parameters,
+            norm: score.soft,
+            growth: score.growth,
+            start: starts.best.start,
+            evaluations: starts.evaluations,
+            outcome: starts.outcome(),
         }
     }
 }
@@ -85,7 +92,7 @@ impl<T: Real, const N: usize, const STATES: usize, const SIGNALS: usize, S: Solv
     Tuner<Arrays<T, STATES, SIGNALS>, N, S>
 {
     /// A tuner that drives `solver`. With a new solver it is all zeros, and can be a `static` in
-    /// `.bss`. It sets the solver's tolerance, and leaves its other options alone.
+    /// `.bss`. It sets the solver's tolerance, and its scales unless they are stated.
     pub const fn new(solver: S) -> Self {
         Self::around(solver)
     }
@@ -94,7 +101,7 @@ impl<T: Real, const N: usize, const STATES: usize, const SIGNALS: usize, S: Solv
 #[cfg(feature = "alloc")]
 impl<T: Real, S: Solver<T, ANY_SIZE, (), DVector<T>>> Tuner<Heap<T>, ANY_SIZE, S> {
     /// A tuner that drives `solver`, which has a variable for each parameter. It sets the solver's
-    /// tolerance, and leaves its other options alone.
+    /// tolerance, and its scales unless they are stated.
     ///
     /// # Errors
     /// The memory for the parameters cannot be had.
@@ -116,11 +123,7 @@ impl<T: Real, S: Solver<T, ANY_SIZE, (), DVector<T>>> Tuner<Heap<T>, ANY_SIZE, S
         structure: &dyn Structure<T>,
         plants: &[Plant<Heap<T>>],
     ) -> Result<(), Error> {
-        plants.iter().try_for_each(|plant| {
-            self.objective
-                .analyzer
-                .make_room(plant.loop_sizes(structure, self.starts.best_point())?)
-        })
+        plants.iter().try_for_each(|plant| self.starts.make_room(plant, structure, usize::MAX))
     }
 }
 
@@ -145,7 +148,7 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
     /// Tunes from `parameters` to the end.
     ///
     /// # Errors
-    /// [`Error::NotStabilized`], and those of [`start`](Self::start) and [`step`](Self::step).
+    /// [`Error::NotStabilized`], [`Error::Uncancelled`], and those of [`start`](Self::start) and [`step`](Self::step).
     pub fn tune(
         &mut self,
         structure: &dyn Structure<R::Real>,
@@ -154,7 +157,10 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
     ) -> Result<Tuning<R::Real, N, R::Point>, Error> {
         self.start(parameters)?;
         while self.step(structure, plants)?.is_some() {}
-        self.starts.best_score().is_stable().then(|| self.report()).ok_or(Error::NotStabilized)
+        let has_weights = plants.iter().any(|plant| plant.process_states > 0);
+        let is_weight_at_fault = has_weights && self.starts.objective.has_met_uncancelled;
+        let failure = if is_weight_at_fault { Error::Uncancelled } else { Error::NotStabilized };
+        self.starts.best_score().is_stable().then(|| self.report()).ok_or(failure)
     }
 
     /// Begins a new tuning from `parameters`, which need not be stabilising.
@@ -163,11 +169,9 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
     /// The parameters are not finite or of the wrong length, or an option is out of range.
     pub fn start(&mut self, parameters: &R::Point) -> Result<(), Error> {
         let parameters = R::Count::entries(parameters);
-        check_length(Argument::Point, parameters.len(), self.starts.best_point().len())?;
-        self.pass_tolerance();
-        self.starts.begin(&mut self.solver, parameters)?;
-        self.objective.forget_peaks();
-        Ok(())
+        check_length(Argument::Point, parameters.len(), self.starts.best.point.len())?;
+        self.prepare();
+        self.starts.begin(&mut self.solver, Some(parameters))
     }
 
     /// Begins again from the best controller, because the plants have changed. The next step checks
@@ -177,7 +181,7 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
     /// Nothing was started, or an option is out of range.
     pub fn retune(&mut self) -> Result<(), Error> {
         self.starts.require_started()?;
-        self.pass_tolerance();
+        self.prepare();
         self.starts.resume(&mut self.solver)
     }
 
@@ -193,37 +197,39 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
         structure: &dyn Structure<R::Real>,
         plants: &[Plant<R>],
     ) -> Result<Option<Tried<'_, R, N>>, Error> {
-        let Self { solver, objective, starts, stock } = self;
+        let Self { solver, starts, stock } = self;
         starts.require_started()?;
         check_alike(plants)?;
-        if !starts.next_point(solver, objective)? {
-            return Ok(None);
-        }
+        let Some(score) = starts.step(solver, &mut { plants }, structure)? else { return Ok(None) };
         let parameters = R::Point::lend(&starts.descent.point, stock);
-        // An absolute error in the logarithm is a relative one in the norm.
-        let (accuracy, is_stabilizing) = (solver.0.accuracy(), starts.descent.is_stabilizing());
-        let problem = Problem { structure, plants, point: &starts.descent.point };
-        let score =
-            objective.evaluate(&problem, &mut starts.descent.cuts, accuracy, is_stabilizing);
-        let score = starts.take(solver, score, objective.parameters_in_use())?;
-        Ok(Some(Trial { parameters, start: starts.start, norm: score.norm }))
+        Ok(Some(Trial { parameters, start: starts.start, norm: score.soft }))
     }
 
     /// The best parameters so far, if they are known to stabilise every plant. After a start or a
     /// retune this is `None` until a step has found that to be so: keep the last controller, or a
     /// safe one, meanwhile.
     pub fn parameters(&self) -> Option<R::Point> {
-        self.starts.best_score().is_stable().then(|| R::Count::point(self.starts.best_point()))
+        self.starts.best_score().is_stable().then(|| R::Count::point(&self.starts.best.point))
     }
 
     /// The best controller so far, and where the tuning stands.
     pub fn report(&self) -> Tuning<R::Real, N, R::Point> {
-        self.starts.report(R::Count::point(self.starts.best_point()))
+        self.report_with(R::Count::point(&self.starts.best.point))
     }
 
-    fn pass_tolerance(&mut self) {
+    /// Gives the solver its tolerance, and takes its bounds.
+    fn prepare(&mut self) {
         let solver = &mut self.solver.0;
-        solver.set_options(solver.options().tolerance(self.starts.options.tolerance_or_default()));
+        solver.set_options(
+            solver.options().tolerance(self.starts.options.tolerance_or(Defaults::TUNER)),
+        );
+        for index in 0..self.starts.best.point.len() {
+            let range = self.solver.range(index);
+            self.starts
+                .scout
+                .roster
+                .enter(index, Nature { kind: Kind::Gain, range, ..Blank::BLANK });
+        }
     }
 }
 
@@ -232,7 +238,7 @@ impl<R: Parameters<N>, const N: usize, S> core::fmt::Debug for Tuner<R, N, S> {
         let mut fields = f.debug_struct("Tuner");
         fields
             .field("options", &self.starts.options)
-            .field("report", &self.starts.report::<N, _>(self.starts.best_point()))
+            .field("report", &self.report_with(&self.starts.best.point))
             .finish_non_exhaustive()
     }
 }

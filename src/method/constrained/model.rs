@@ -243,6 +243,44 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
         }
     }
 
+    /// Stores another smooth piece of the objective, or of a constraint that binds or is broken, which has
+    /// this `value` and `slope` at a `point`. The run must be minimising.
+    #[cfg(feature = "hinf")]
+    pub fn add_piece(
+        &self,
+        search: &mut Search<Bundle<L>>,
+        constraint: Option<usize>,
+        (point, value, slope): (&VectorOf<L>, T, &VectorOf<L>),
+        scratch: &ScratchOf<L>,
+    ) {
+        let run = &search.run;
+        if !(run.has_value()
+            && run.is_running()
+            && crate::run::has_headroom(value.abs() + slope.norm_squared()))
+        {
+            return;
+        }
+        let (way, scaled) = (run.step_to(point, scratch), scratch.product(slope, run.scales()));
+        let step = (&*way, &*search.bundle.coordinates(&way, &way, scratch).step);
+        let Some(index) = constraint else {
+            let rise = value - self.ledger.objective;
+            let linear = Linear {
+                source: Source::Objective,
+                value,
+                rise,
+                rounding: T::ZERO,
+                slope: &*scaled,
+            };
+            search.bundle.add_sourced_cut(&linear, Some(step), Priority::Extra, scratch);
+            return;
+        };
+        let Some(record) = self.ledger.records.get(index) else { return };
+        if record.is_held() || record.trial.violation() > T::ZERO {
+            let given = Given { value, subgradient: slope, limits: record.trial.limits };
+            self.add_distant_cut(search, (index, &given), (step, Priority::Extra), scratch);
+        }
+    }
+
     /// Stores the cuts that came with an extra one of the objective, where they bind or are broken.
     pub(super) fn add_extra_cuts(
         &self,

@@ -1,10 +1,11 @@
-//! Two jobs in a timer-paced loop, then every method on standard problems. It runs on a Cortex-M4
+//! Three jobs in a timer-paced loop, then every method on standard problems. It runs on a Cortex-M4
 //! and, bit for bit the same, on a workstation. See `run.sh`.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
 mod board;
 mod calibration;
+mod designing;
 mod retuning;
 mod standard;
 mod trace;
@@ -12,12 +13,14 @@ mod trace;
 fn control_loop() -> Result<bool, nonsmooth::hinf::Error> {
     let mut calibration = calibration::Calibration::start();
     let mut retuning = retuning::Retuning::start()?;
+    let mut designing = designing::Designing::start()?;
     for tick in 0..300 {
         board::wait_for_tick();
         calibration.tick();
         retuning.tick(tick)?;
+        designing.tick(tick)?;
     }
-    Ok(calibration.finish() & retuning.finish()?)
+    Ok(calibration.finish() & retuning.finish()? & designing.finish())
 }
 
 /// Returns whether every answer is right.

@@ -53,10 +53,12 @@ fn split<T: Real>(matrix: &mut Matrix<T, impl Sides>, last: usize, idle_sweeps: 
     // The test against the neighbours keeps small eigenvalues accurate. Where it cannot be met, as
     // beside the zero diagonal of imaginary eigenvalues, the test against the whole matrix will do.
     let floor = if idle_sweeps > 2 * PATIENCE { T::ONE } else { T::EPSILON * T::EPSILON };
-    for k in (1..=last).rev() {
-        let neighbours = matrix.at(k - 1, k - 1).abs() + matrix.at(k, k).abs();
-        if matrix.at(k, k - 1).abs() <= T::EPSILON * neighbours.at_least(floor) {
-            matrix.set(k, k - 1, T::ZERO);
+    for k in (1..last + 1).rev() {
+        let mut rows = matrix.strip(k - 1..k + 1, k - 1..k + 1);
+        if let (Some([above, _]), Some([below, diagonal])) = (rows.next(), rows.next())
+            && below.abs() <= T::EPSILON * (above.abs() + diagonal.abs()).at_least(floor)
+        {
+            *below = T::ZERO;
             return k;
         }
     }
@@ -116,15 +118,31 @@ fn sweep<T: Real>(
     for k in first..last {
         if let Some(reflector) = Reflector::new(bulge) {
             if k > first {
-                matrix.set(k, k - 1, reflector.image);
-                matrix.set(k + 1, k - 1, T::ZERO);
-                matrix.set(k + 2, k - 1, T::ZERO);
+                let mut image = reflector.image;
+                let rows = k..(k + 3).min(last + 1);
+                matrix
+                    .visit_windows(rows, k - 1, |[x]| *x = core::mem::replace(&mut image, T::ZERO));
             }
             reflector.reflect_rows(matrix, k, last);
             reflector.reflect_columns(matrix, k, first, last);
         }
-        bulge = [matrix.at(k + 1, k), matrix.at(k + 2, k), matrix.at(k + 3, k)];
+        bulge = [T::ZERO; 3];
+        let mut slots = bulge.iter_mut();
+        matrix.visit_windows(k + 1..(k + 4).min(last + 1), k, |[x]| {
+            slots.next().into_iter().for_each(|slot| *slot = *x)
+        });
     }
+}
+
+/// The square root of a number from 1/3 to 1. On a Cortex-M4 `sqrt` is a routine of 76 instructions, so
+/// in `f32` two of Heron's steps stand in for it. They are good to the last bit but one.
+#[inline(always)]
+fn root_near_one<T: Real>(square: T) -> T {
+    if size_of::<T>() > size_of::<f32>() {
+        return square.sqrt();
+    }
+    let step = |root: T| T::of(0.5) * (root + square / root);
+    step(step(T::of(0.38) + T::of(0.632) * square))
 }
 
 /// The reflection `I − weight · direction · directionᵀ` with `direction = [1, second, third]`.
@@ -144,7 +162,7 @@ impl<T: Real> Reflector<T> {
             return None;
         }
         let (x, y, z) = (x / scale, y / scale, z / scale);
-        let length = (x * x + y * y + z * z).sqrt().copysign(x);
+        let length = root_near_one(x * x + y * y + z * z).copysign(x);
         let head = x + length;
         Some(Self {
             weight: head / length,
@@ -169,16 +187,17 @@ impl<T: Real> Reflector<T> {
 
     #[inline]
     fn reflect_rows(&self, matrix: &mut Matrix<T, impl Sides>, k: usize, last: usize) {
-        let rows = matrix.rows_between(k, last + 1);
-        let mut rows = rows.map(|row| row.get_mut(k..last + 1).unwrap_or_default());
+        let mut rows = matrix.strip(k..last + 1, k..last + 1);
         match (rows.next(), rows.next(), rows.next()) {
             (Some(xs), Some(ys), Some(zs)) => {
-                let triples = xs.iter_mut().zip(ys).zip(zs);
-                triples.for_each(|((x, y), z)| self.reflect_three(x, y, z));
+                for ((x, y), z) in xs.iter_mut().zip(ys).zip(zs) {
+                    self.reflect_three(x, y, z);
+                }
             }
             (Some(xs), Some(ys), None) => {
-                let pairs = xs.iter_mut().zip(ys);
-                pairs.for_each(|(x, y)| self.reflect_two(x, y));
+                for (x, y) in xs.iter_mut().zip(ys) {
+                    self.reflect_two(x, y);
+                }
             }
             _ => {}
         }
@@ -192,12 +211,11 @@ impl<T: Real> Reflector<T> {
         first: usize,
         last: usize,
     ) {
-        for row in matrix.rows_between(first, last.min(k + 3) + 1) {
-            match row.get_mut(k..last + 1) {
-                Some([x, y, z, ..]) => self.reflect_three(x, y, z),
-                Some([x, y]) => self.reflect_two(x, y),
-                _ => {}
-            }
+        let rows = first..last.min(k + 3) + 1;
+        if k + 1 < last {
+            matrix.visit_windows(rows, k, |[x, y, z]| self.reflect_three(x, y, z));
+        } else {
+            matrix.visit_windows(rows, k, |[x, y]| self.reflect_two(x, y));
         }
     }
 }

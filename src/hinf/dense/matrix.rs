@@ -1,6 +1,6 @@
 //! A row-major matrix with a capacity, of which a part is in use.
 
-use core::ops::Mul;
+use core::ops::{Mul, Range};
 
 use nalgebra::Complex;
 use num_traits::ConstZero;
@@ -106,6 +106,34 @@ impl<E: Blank + Copy + ConstZero, S: Sides> Matrix<E, S> {
         live.iter_mut().map(move |row| row.head_mut(width))
     }
 
+    /// Some `columns` of some `rows`, which the caller keeps within the live part. On a microcontroller
+    /// this and the next spare the innermost loops half their instructions.
+    #[inline(always)]
+    pub fn strip(
+        &mut self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = &mut [E]> {
+        let rows = self.data.get_mut(rows).unwrap_or_default();
+        rows.iter_mut().map(move |row| row.get_mut(columns.clone()).unwrap_or_default())
+    }
+
+    /// Shows `visit` the `N` entries from `column` on, in each of some `rows`.
+    #[inline(always)]
+    pub fn visit_windows<const N: usize>(
+        &mut self,
+        rows: Range<usize>,
+        column: usize,
+        mut visit: impl FnMut(&mut [E; N]),
+    ) {
+        for row in self.data.get_mut(rows).unwrap_or_default() {
+            match row.get_mut(column..).and_then(<[E]>::first_chunk_mut) {
+                Some(window) => visit(window),
+                None => return,
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn row(&self, index: usize) -> &[E] {
         self.data.head(self.height).get(index).map_or(&[], |row| row.head(self.width))
@@ -203,7 +231,8 @@ impl<T: Real, S: Sides> Matrix<T, S> {
     }
 
     pub fn column_magnitude(&self, column: usize) -> T {
-        let magnitudes = self.rows().map(|row| entry(row, column).abs());
+        let live = self.data.head(if column < self.width { self.height } else { 0 });
+        let magnitudes = live.iter().map(|row| entry(row, column).abs());
         magnitudes.fold(T::ZERO, |sum, magnitude| sum + magnitude)
     }
 

@@ -3,7 +3,7 @@
 use nalgebra::Complex;
 
 use super::matrix::Matrix;
-use super::vector::{entry, exchange, largest, put, real, reciprocal, tail, tail_mut};
+use super::vector::{entry, largest, put, real, reciprocal, tail, tail_mut};
 use crate::linalg::{add_scaled, dot};
 use crate::real::Real;
 use crate::storage::{Blank, List, Size, Supply};
@@ -34,33 +34,54 @@ impl<T: Real, N: Size> Resolvent<T, N> {
     pub fn factor(&mut self, hessenberg: &Matrix<T, (N, N)>, shift: Complex<T>, least_pivot: T) {
         let size = hessenberg.height();
         self.upper.reshape(size, size);
-        for (i, (target, row)) in self.upper.rows_mut().zip(hessenberg.rows()).enumerate() {
-            let band = target.iter_mut().zip(row).skip(i.saturating_sub(1));
-            band.for_each(|(z, &x)| *z = real(-x));
-            put(target, i, shift - entry(row, i));
-        }
+        let (mut rows, mut sources) = (self.upper.rows_mut(), hessenberg.rows());
+        let (Some(mut row), Some(source)) = (rows.next(), sources.next()) else { return };
+        row.iter_mut().zip(source).for_each(|(z, &x)| *z = real(-x));
+        put(row, 0, shift - entry(source, 0));
+        let invert = |pivot| {
+            reciprocal(if largest(&[pivot]) < least_pivot { real(least_pivot) } else { pivot })
+        };
+        // `row` begins at the diagonal. The one below it is real but for its own diagonal.
         let steps = self.multipliers.iter_mut().zip(&mut self.exchanged);
-        for (k, (multiplier, exchanged)) in steps.enumerate().take(size) {
-            *exchanged = hessenberg.at(k + 1, k).abs() > largest(&[self.upper.at(k, k)]);
-            if *exchanged {
-                self.upper.swap_rows(k, k + 1);
+        for (k, ((next, source), (multiplier, exchanged))) in
+            rows.zip(sources).zip(steps).enumerate()
+        {
+            let (Some((pivot, rest)), Some((&below, source))) =
+                (row.split_first_mut(), tail(source, k).split_first())
+            else {
+                return;
+            };
+            let next = tail_mut(next, k + 1);
+            *exchanged = below.abs() > largest(&[*pivot]);
+            let eliminated =
+                if *exchanged { core::mem::replace(pivot, real(-below)) } else { real(-below) };
+            *pivot = invert(*pivot);
+            *multiplier = eliminated * *pivot;
+            let (factor, mut diagonal) = (*multiplier, shift);
+            for ((upper, lower), &x) in rest.iter_mut().zip(&mut *next).zip(source) {
+                let mut other = core::mem::replace(&mut diagonal, Complex::ZERO) - x;
+                if *exchanged {
+                    core::mem::swap(upper, &mut other);
+                }
+                *lower = other - factor * *upper;
             }
-            let pivot = self.upper.at(k, k);
-            let too_small = largest(&[pivot]) < least_pivot;
-            let inverse = reciprocal(if too_small { real(least_pivot) } else { pivot });
-            self.upper.set(k, k, inverse);
-            *multiplier = self.upper.at(k + 1, k) * inverse;
-            let [row, next] = self.upper.row_pair(k, k + 1);
-            add_scaled(tail_mut(next, k + 1), -*multiplier, tail(row, k + 1));
+            row = next;
         }
+        put(row, 0, invert(entry(row, 0)));
     }
 
     /// Multiplies `vector` by the inverse.
     pub fn solve(&self, vector: &mut [Complex<T>]) {
-        for k in 1..self.upper.height() {
-            self.exchange(vector, k - 1);
-            let eliminated = entry(&self.multipliers, k - 1) * entry(vector, k - 1);
-            put(vector, k, entry(vector, k) - eliminated);
+        let mut entries = vector.iter_mut().take(self.upper.height());
+        let Some(mut above) = entries.next() else { return };
+        for (below, (&multiplier, &exchanged)) in
+            entries.zip(self.multipliers.iter().zip(&self.exchanged))
+        {
+            if exchanged {
+                core::mem::swap(above, below);
+            }
+            *below -= multiplier * *above;
+            above = below;
         }
         self.solve_upper(vector);
     }
@@ -68,30 +89,36 @@ impl<T: Real, N: Size> Resolvent<T, N> {
     /// Multiplies `vector` by the inverse of the upper factor alone.
     pub fn solve_upper(&self, vector: &mut [Complex<T>]) {
         for k in (0..self.upper.height()).rev() {
-            let row = self.upper.row(k);
-            let rest = entry(vector, k) - dot(tail(row, k + 1), tail(vector, k + 1));
-            put(vector, k, rest * entry(row, k));
+            if let ([inverse, row @ ..], [head, solved @ ..]) =
+                (tail(self.upper.row(k), k), tail_mut(vector, k))
+            {
+                *head = (*head - dot(row, solved)) * inverse;
+            }
         }
     }
 
     /// Multiplies `vector` by the transposed (not conjugated) inverse.
     pub fn solve_transposed(&self, vector: &mut [Complex<T>]) {
         for (k, row) in self.upper.rows().enumerate() {
-            let solved = entry(vector, k) * entry(row, k);
-            put(vector, k, solved);
-            add_scaled(tail_mut(vector, k + 1), -solved, tail(row, k + 1));
+            if let ([inverse, row @ ..], [head, rest @ ..]) = (tail(row, k), tail_mut(vector, k)) {
+                *head *= inverse;
+                add_scaled(rest, -*head, row);
+            }
         }
-        for k in (1..self.upper.height()).rev() {
-            let eliminated = entry(&self.multipliers, k - 1) * entry(vector, k);
-            put(vector, k - 1, entry(vector, k - 1) - eliminated);
-            self.exchange(vector, k - 1);
-        }
-    }
-
-    #[inline]
-    fn exchange(&self, vector: &mut [Complex<T>], k: usize) {
-        if self.exchanged.get(k) == Some(&true) {
-            exchange(vector, k, k + 1);
+        for (k, (&multiplier, &exchanged)) in self
+            .multipliers
+            .iter()
+            .zip(&self.exchanged)
+            .enumerate()
+            .take(self.upper.height().saturating_sub(1))
+            .rev()
+        {
+            if let [above, below, ..] = tail_mut(vector, k) {
+                *above -= multiplier * *below;
+                if exchanged {
+                    core::mem::swap(above, below);
+                }
+            }
         }
     }
 }

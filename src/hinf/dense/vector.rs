@@ -68,7 +68,8 @@ pub fn real<T: Real>(value: T) -> Complex<T> {
 
 /// The absolute value, safe from overflow of the squares.
 pub fn modulus<T: Real>(z: Complex<T>) -> T {
-    normalize(&mut [z])
+    // A root costs a microcontroller two hundred instructions, and most poles are real.
+    if z.im == T::ZERO { z.re.abs() } else { normalize(&mut [z]) }
 }
 
 /// `1 / z`, safe from overflow of the squares.

@@ -12,6 +12,41 @@ use crate::real::{Limit, Real};
 const MAX_STRIDES: usize = 12;
 const MAX_REFINEMENTS: usize = 12;
 
+/// A peak that has not settled after so many Newton steps is climbed afresh.
+const MAX_NEWTON_STEPS: usize = 3;
+
+/// Finds a peak again after the system has changed a little, by Newton's method with its `former` bend.
+pub fn follow<T: Real, R: Room<Real = T>>(
+    response: &mut Response<R>,
+    former: Sample<T>,
+    band: (T, T),
+    tolerance: T,
+) -> Result<Sample<T>, Error> {
+    let mut high = Sample { bend: former.bend, ..response.sample(former.frequency)? };
+    let reach = T::of(0.25) * distance_to_poles(response, high.frequency);
+    for _ in 0..MAX_NEWTON_STEPS {
+        let step = high.slope / high.bend;
+        let frequency = high.frequency + step;
+        if !(high.bend > T::ZERO && step.abs() < reach && band.0 < frequency && frequency < band.1)
+        {
+            break;
+        }
+        if high.slope * step <= tolerance {
+            return Ok(high);
+        }
+        let next = response.sample(frequency)?;
+        if next.gain < high.gain {
+            return refine(response, high, next, tolerance);
+        }
+        high = with_bend(next, high);
+    }
+    climb(response, high, band, tolerance)
+}
+
+fn with_bend<T: Real>(sample: Sample<T>, other: Sample<T>) -> Sample<T> {
+    Sample { bend: (other.slope - sample.slope) / (sample.frequency - other.frequency), ..sample }
+}
+
 /// Goes uphill from `start`, within a `band`, until a relative gain of `tolerance` is no longer in prospect.
 pub fn climb<T: Real, R: Room<Real = T>>(
     response: &mut Response<R>,
@@ -22,6 +57,9 @@ pub fn climb<T: Real, R: Room<Real = T>>(
     let mut high = start;
     let mut boldness = T::of(0.25);
     for _ in 0..MAX_STRIDES {
+        if high.slope == T::ZERO {
+            break;
+        }
         let reach = distance_to_poles(response, high.frequency);
         let prospect = high.slope.abs() * reach;
         if !(prospect > tolerance && prospect.is_finite()) {
@@ -74,7 +112,7 @@ fn refine<T: Real, R: Room<Real = T>>(
             high = next;
         }
     }
-    Ok(high)
+    Ok(with_bend(high, other))
 }
 
 /// The fraction of the way from `high` to `other` at which the peak is expected. It fits a cubic to

@@ -1,7 +1,7 @@
 //! The level-set search for the highest peak (Boyd and Balakrishnan 1990, Bruinsma and Steinbuch
 //! 1990), with local maximisation between the tests (Benner and Mitchell 2018).
 
-use super::climb::climb;
+use super::climb::{climb, distance_to_poles, follow};
 use super::hamiltonian::{End, Hamiltonian};
 use super::response::{Response, Sample};
 use crate::hinf::Error;
@@ -14,6 +14,8 @@ use crate::storage::Blank;
 const MAX_SUMMITS: usize = 5;
 /// Each failed test finds a higher peak; even a third is rare.
 const MAX_TESTS: usize = 24;
+/// One Hamiltonian serves if its resolution is so many times √ε. Down to √ε its eigenvalues must bear that out.
+const AMPLE: f64 = 10.0;
 /// A resonance is climbed if its gain is this share of the highest.
 const PROMISING: f64 = 0.6;
 
@@ -96,8 +98,11 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         }
         let at_high = self.response.sample(high)?;
         self.climb(at_high)?;
-        for (frequency, _) in former.iter().filter(|&(at, _)| at > low && at < high) {
-            self.climb_from(frequency)?;
+        for &known in
+            former.0.iter().filter(|known| low < known.frequency && known.frequency < high)
+        {
+            let summit = follow(self.response, known, self.scope.band, self.tolerance())?;
+            self.record(summit);
         }
         if former.0.is_empty() || self.summits.highest().1 == T::ZERO {
             self.climb_from(self.sharpest_resonance())?;
@@ -111,15 +116,15 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         for _ in 0..MAX_TESTS {
             let gain = self.summits.highest().1;
             let level = (gain * (T::ONE + self.scope.accuracy)).at_least(self.floor());
-            let (first, second) = self.anchors(level, at_zero.gain, at_infinity.gain);
+            let (first, second, resolution) = self.anchors(level, at_zero.gain, at_infinity.gain);
             let mut exceeded = self.test(hamiltonian, level, first);
-            if let (Ok(false), Some(second)) = (exceeded, second) {
+            let is_resolved = || {
+                resolution >= T::of(AMPLE) * root_epsilon::<T>()
+                    || (resolution >= root_epsilon::<T>() && hamiltonian.was_accurate())
+            };
+            // The other Hamiltonian is a different matrix, and rarely fails too.
+            if exceeded.is_err() || (exceeded == Ok(false) && !is_resolved()) {
                 exceeded = self.test(hamiltonian, level, second);
-            }
-            if exceeded.is_err() {
-                // The other Hamiltonian is a different matrix, and rarely fails too.
-                let other = if first == End::Zero { End::Infinity } else { End::Zero };
-                exceeded = self.test(hamiltonian, level, other);
             }
             if !exceeded? {
                 return if hamiltonian.was_accurate() { Ok(()) } else { self.climb_from_poles() };
@@ -168,8 +173,8 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         (scale * T::EPSILON * T::EPSILON).at_least(T::MIN_POSITIVE / T::EPSILON)
     }
 
-    /// The Hamiltonian to test with, and a second if one cannot resolve the whole axis.
-    fn anchors(&self, level: T, at_zero: T, at_infinity: T) -> (End, Option<End>) {
+    /// The Hamiltonian to test with, the other, and how well the first resolves the whole axis.
+    fn anchors(&self, level: T, at_zero: T, at_infinity: T) -> (End, End, T) {
         let (slowest, fastest) = self.response.pole_range();
         // Outside the band the gain may be above the level.
         let (room_at_zero, room_at_infinity) =
@@ -179,8 +184,7 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         } else {
             (End::Infinity, End::Zero, room_at_infinity)
         };
-        let resolution = slowest / fastest * (room / level);
-        (first, (resolution < root_epsilon::<T>() * T::of(10.0)).then_some(second))
+        (first, second, slowest / fastest * (room / level))
     }
 
     /// Whether the gain exceeds `level` anywhere. If so, a higher summit has been recorded.
@@ -231,15 +235,23 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
     }
 
     fn climb(&mut self, start: Sample<T>) -> Result<(), Error> {
-        // Well inside the accuracy, so that the test does not trip over the same peak.
-        let tolerance = self.scope.accuracy * T::of(0.1);
-        let summit = climb(self.response, start, self.scope.band, tolerance)?;
+        let summit = climb(self.response, start, self.scope.band, self.tolerance())?;
         self.record(summit);
         Ok(())
     }
 
+    /// That of a climb: well inside the accuracy, so that the test does not trip over the same peak.
+    fn tolerance(&self) -> T {
+        self.scope.accuracy * T::of(0.1)
+    }
+
     fn record(&mut self, sample: Sample<T>) {
-        let near = T::of(0.1) * super::climb::distance_to_poles(self.response, sample.frequency);
+        let is_inner = sample.frequency.is_finite() && !self.summits.0.is_empty();
+        let near = if is_inner {
+            T::of(0.1) * distance_to_poles(self.response, sample.frequency)
+        } else {
+            T::ZERO
+        };
         self.summits.record(sample, |known| {
             known.frequency == sample.frequency || (known.frequency - sample.frequency).abs() < near
         });

@@ -25,6 +25,8 @@ pub struct Sample<T> {
     pub gain: T,
     /// The derivative of the gain's logarithm in the frequency.
     pub slope: T,
+    /// How fast that falls, where a climb has found out. Otherwise it is zero.
+    pub bend: T,
 }
 
 #[derive(Clone)]
@@ -32,6 +34,8 @@ pub struct Response<R: Room> {
     pub reduced: Reduced<R>,
     /// The largest entry of the reduced A.
     pub speed: R::Real,
+    /// The growth of the least stable pole.
+    pub worst_growth: R::Real,
     /// The eigenvalues of the reduced A.
     pub(super) eigenvalues: PerState<Complex<R::Real>, R>,
     pub(super) resolvent: Resolvent<R::Real, R::States>,
@@ -45,6 +49,7 @@ impl<T: Real, R: Room<Real = T>> Blank for Response<R> {
     const BLANK: Self = Self {
         reduced: Reduced::BLANK,
         speed: T::ZERO,
+        worst_growth: T::ZERO,
         eigenvalues: List::BLANK,
         resolvent: Resolvent::BLANK,
         columns: Matrix::BLANK,
@@ -74,7 +79,10 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         self.reduced.load(system, scratch.row_mut(0));
         self.speed = self.reduced.system.a.largest();
         scratch.copy_from(&self.reduced.system.a);
-        hessenberg_eigenvalues(scratch, &mut self.eigenvalues)
+        hessenberg_eigenvalues(scratch, &mut self.eigenvalues)?;
+        self.worst_growth =
+            self.poles().map(|pole| self.growth(pole)).fold(-T::INFINITY, Limit::at_least);
+        Ok(())
     }
 
     /// The real poles, and one of each conjugate pair.
@@ -109,12 +117,6 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         pole.re / sum * (pole.re + T::of(2.0)) + pole.im / sum * pole.im
     }
 
-    /// The growth of the least stable pole.
-    pub fn worst_growth(&self) -> T {
-        let growths = self.poles().map(|pole| self.growth(pole));
-        growths.fold(-T::INFINITY, Limit::at_least)
-    }
-
     /// The growth that rounding alone can give a pole on the edge of the stable region.
     pub fn growth_noise(&self) -> T {
         let identity = if self.reduced.is_discrete() { T::of(0.25) } else { T::ZERO };
@@ -127,7 +129,7 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
     }
 
     pub fn is_stable(&self) -> bool {
-        self.worst_growth() < -self.growth_noise()
+        self.worst_growth < -self.growth_noise()
     }
 
     /// The point where the reduced system is evaluated, and its derivative in the frequency.
@@ -146,10 +148,18 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
     }
 
     pub fn sample(&mut self, frequency: T) -> Result<Sample<T>, Error> {
+        // The gain is even about both ends of the axis.
+        self.sample_with(frequency, frequency > T::ZERO && frequency.is_finite())
+    }
+
+    /// If it `differentiates`, it finds the slope, and leaves the sensitivity in the reduced coordinates.
+    fn sample_with(&mut self, frequency: T, differentiates: bool) -> Result<Sample<T>, Error> {
         let shift = self.shift(frequency);
         self.transfer_matrix(shift.map(|(point, _)| point));
-        self.sensitivity.clear();
         let Sensitivity { state, costate, input, output } = &mut self.sensitivity;
+        input.fill(Complex::ZERO);
+        output.fill(Complex::ZERO);
+        costate.fill(Complex::ZERO);
         self.singular.top_right_vector(&self.columns, input);
         for (&weight, column) in input.iter().zip(self.columns.rows()) {
             add_scaled(output, weight, column);
@@ -163,16 +173,22 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         output.iter_mut().for_each(|z| *z = z.conj());
 
         let mut slope = T::ZERO;
-        if let Some((_, velocity)) = shift {
-            system.b.apply(input, state);
-            self.resolvent.solve(state);
+        // With one input, the state is that of the transfer matrix.
+        if shift.is_none() || system.inputs() != 1 {
+            state.fill(Complex::ZERO);
+        }
+        if let Some((_, velocity)) = shift.filter(|_| differentiates) {
+            if system.inputs() != 1 {
+                system.b.apply(input, state);
+                self.resolvent.solve(state);
+            }
             system.c.apply_transposed(output, costate);
             self.resolvent.solve_transposed(costate);
             let state = state.get(..system.states()).unwrap_or_default();
             slope = -(dot(costate, state) * velocity).re / gain;
         }
-        let sample =
-            Sample { frequency, gain, slope: if slope.is_finite() { slope } else { T::ZERO } };
+        let slope = if slope.is_finite() { slope } else { T::ZERO };
+        let sample = Sample { frequency, gain, slope, bend: T::ZERO };
         gain.is_finite().then_some(sample).ok_or(Error::Overflow)
     }
 
@@ -227,7 +243,7 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
 
     /// The sensitivity of the gain at `frequency`, in the original coordinates.
     pub fn gain_sensitivity(&mut self, frequency: T) -> Result<&Sensitivity<R>, Error> {
-        self.sample(frequency)?;
+        self.sample_with(frequency, true)?;
         self.reduced.restore(&mut self.sensitivity);
         Ok(&self.sensitivity)
     }

@@ -58,7 +58,7 @@ enum Errand {
     Step,
     /// It proves the leader, and the solver is not told.
     Proof,
-    /// It does that as the first of another run.
+    /// It is the first of another run, from the leader.
     Rerun,
 }
 
@@ -178,7 +178,7 @@ impl<T: Real, V: Size> Descent<T, V> {
             is_exact: is_stabilizing
                 || is_last
                 || self.leader.is_wary
-                || self.errand != Errand::Step,
+                || self.errand == Errand::Proof,
             is_stabilizing,
             guards_decay: self.floor.is_laid(),
             unit: rules.unit,
@@ -262,12 +262,9 @@ impl<T: Real, V: Size> Descent<T, V> {
         self.evaluations += 1;
         let (errand, score) =
             (core::mem::replace(&mut self.errand, Errand::Step), &mut evaluation.score);
-        if matches!(errand, Errand::Proof | Errand::Rerun) {
-            let has_missed = self.leader.prove(*score, rules);
-            if errand == Errand::Proof {
-                self.run.is_given_up |= has_missed;
-                return Ok(*score);
-            }
+        if errand == Errand::Proof {
+            self.run.is_given_up |= self.leader.prove(*score, rules);
+            return Ok(*score);
         }
         self.choose_phase(solver, score, errand != Errand::Step, rules)?;
         if score.is_stable() {

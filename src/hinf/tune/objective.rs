@@ -161,7 +161,7 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Objective<R, V, G> {
     ) -> Result<(), Error> {
         self.analyzer.close(closing.0, closing.1)?;
         let Analyzer { closed, response, .. } = &mut self.analyzer;
-        let (growth, is_stable) = (response.worst_growth(), response.is_stable());
+        let (growth, is_stable) = (response.worst_growth, response.is_stable());
         score.growth = score.growth.at_least(growth);
         if !(is_stable && closed.is_cancelled()) {
             (score.soft, score.hard) = (T::INFINITY, T::INFINITY);

@@ -7,7 +7,7 @@ const CAPACITY: usize = 39;
 const ELLIPSIS: &str = "…";
 
 /// The name of a parameter, a block or a goal. It reads as a `str`. One of more than 39 bytes is cut
-/// short, and ends in "…".
+/// short with "…".
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Name {
@@ -16,41 +16,40 @@ pub struct Name {
 }
 
 impl Name {
-    pub(super) fn of(parts: fmt::Arguments<'_>) -> Self {
-        let mut writer = Writer(Self { bytes: [0; CAPACITY], len: 0 });
-        if writer.write_fmt(parts).is_err() {
-            writer.end_in_ellipsis();
+    /// The `head`, cut short if need be, and then the parts of the `tail`, which tells names apart.
+    pub(super) fn join(head: &str, tail: &[&str]) -> Self {
+        let room = tail.iter().fold(CAPACITY, |room, part| room.saturating_sub(part.len()));
+        let mut name = Self { bytes: [0; CAPACITY], len: 0 };
+        if head.len() <= room {
+            name.push(head, room);
+        } else if room >= ELLIPSIS.len() {
+            name.push(head, room - ELLIPSIS.len());
+            name.push(ELLIPSIS, room);
         }
-        writer.0
+        tail.iter().for_each(|part| name.push(part, CAPACITY));
+        name
     }
-}
 
-struct Writer(Name);
-
-impl Writer {
-    fn end_in_ellipsis(&mut self) {
-        let kept = self.0.floor_char_boundary(CAPACITY - ELLIPSIS.len());
-        self.0.bytes.iter_mut().skip(kept).for_each(|byte| *byte = 0);
-        self.0.len = kept as u8;
-        _ = self.write_str(ELLIPSIS);
+    /// The same with a tail of numbers.
+    pub(super) fn numbered(head: &str, tail: fmt::Arguments<'_>) -> Self {
+        let mut text = heapless::String::<CAPACITY>::new();
+        _ = text.write_fmt(tail);
+        Self::join(head, &[&text])
     }
-}
 
-impl Write for Writer {
-    /// Writes as many whole characters as fit.
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        let Name { bytes, len } = &mut self.0;
-        let count = text.floor_char_boundary(CAPACITY.saturating_sub(usize::from(*len)));
-        let free = bytes.iter_mut().skip(usize::from(*len));
+    /// Adds as many whole characters as keep it within `most` bytes.
+    fn push(&mut self, text: &str, most: usize) {
+        let room = most.saturating_sub(self.len.into());
+        let count = (0..room + 1).rev().find(|&count| text.is_char_boundary(count)).unwrap_or(0);
+        let free = self.bytes.iter_mut().skip(self.len.into());
         free.zip(text.bytes().take(count)).for_each(|(slot, byte)| *slot = byte);
-        *len += count as u8;
-        if count == text.len() { Ok(()) } else { Err(fmt::Error) }
+        self.len += count as u8;
     }
 }
 
 impl From<&str> for Name {
     fn from(text: &str) -> Self {
-        Self::of(format_args!("{text}"))
+        Self::join(text, &[])
     }
 }
 
@@ -70,8 +69,13 @@ impl PartialEq<&str> for Name {
 }
 
 impl fmt::Display for Name {
+    /// A control character could break a table or steer a terminal, and shows as U+FFFD.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self)
+        let visible =
+            self.chars().map(|letter| if letter.is_control() { '\u{fffd}' } else { letter });
+        let mut text = heapless::String::<{ 3 * CAPACITY }>::new();
+        visible.for_each(|letter| _ = text.push(letter));
+        f.pad(&text)
     }
 }
 

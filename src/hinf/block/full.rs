@@ -37,7 +37,10 @@ impl<T: Real, B: Block<T>> Block<T> for Full<B> {
         }
         places(self.size).try_for_each(|(i, j)| {
             self.block.declare(&mut |own| {
-                declare(Parameter { name: Name::of(format_args!("{}[{i},{j}]", own.name)), ..own });
+                declare(Parameter {
+                    name: Name::numbered(&own.name, format_args!("[{i},{j}]")),
+                    ..own
+                });
             })
         })
     }

@@ -28,10 +28,18 @@ impl<T: Real> Block<T> for TransferFunction {
         }
         check_size("transfer_function", [self.poles])?;
         for power in (0..=self.zeros).rev() {
-            declare(Parameter::new(Name::of(format_args!("b{power}")), Kind::Gain, T::ONE));
+            declare(Parameter::new(
+                Name::numbered("b", format_args!("{power}")),
+                Kind::Gain,
+                T::ONE,
+            ));
         }
         for power in (0..self.poles).rev() {
-            declare(Parameter::new(Name::of(format_args!("a{power}")), Kind::Coefficient, T::ONE));
+            declare(Parameter::new(
+                Name::numbered("a", format_args!("{power}")),
+                Kind::Coefficient,
+                T::ONE,
+            ));
         }
         Ok(())
     }
@@ -106,7 +114,7 @@ impl<T: Real> Block<T> for StateSpace {
         check_size("state_space", [self.states, self.outputs, self.inputs])?;
         for (letter, (i, j), _) in self.entries() {
             declare(Parameter::new(
-                Name::of(format_args!("{letter}[{i},{j}]")),
+                Name::numbered("", format_args!("{letter}[{i},{j}]")),
                 Kind::Gain,
                 T::ONE,
             ));

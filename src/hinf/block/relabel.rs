@@ -55,7 +55,7 @@ impl<B> Named<B> {
     }
 
     fn qualify(&self, name: Name) -> Name {
-        Name::of(format_args!("{}.{name}", self.name))
+        Name::join(&self.name, &[".", &name])
     }
 
     fn claim(&self, error: Error) -> Error {
@@ -71,10 +71,11 @@ impl<B> Named<B> {
 
 impl<T: Real, B: Block<T>> Structure<T> for Named<B> {
     fn realize(&self, controller: &mut Realization<'_, T>) {
-        let (extent, refusal) =
-            controller.context().visit(&self.block, &mut |term| controller.pass_on(term));
+        let context = controller.context();
+        let (extent, refusal) = context.visit(&self.block, &mut |_| {});
         controller.cover(extent);
         refusal.into_iter().for_each(|error| controller.refuse(self.claim(error)));
+        context.visit(&self.block, &mut |term| controller.pass_on(term));
     }
 }
 

@@ -1,9 +1,8 @@
 //! The blocks of one input and one output that have names of their own.
 
-use libm::{tan, tanf};
-
 use super::{Block, Kind, Parameter};
 use crate::Real;
+use crate::hinf::model::tangent;
 use crate::hinf::structure::Port;
 use crate::hinf::{Error, Fault, Realization, Structure, Time};
 
@@ -181,7 +180,7 @@ fn realize_notch<T: Real>(controller: &mut Realization<'_, T>) {
             .refuse(Error::Block { name: "notch".into(), fault: Fault::AboveNyquist });
     }
     // Each trapezoidal integrator passes on this share of its input at once.
-    let pace = angle.through_libm(tanf, tan);
+    let pace = tangent(angle);
     let pace_slope = (T::ONE + pace * pace) * period / two;
     let held = T::ONE / (T::ONE + (two * damping + pace) * pace);
     let held_slopes =

@@ -11,3 +11,6 @@ pub use result::{Design, GoalReport, ParameterReport};
 pub(super) use sizes::InArrays;
 #[cfg(feature = "alloc")]
 pub(super) use sizes::OnHeap;
+
+#[cfg(test)]
+mod gradients;

@@ -107,7 +107,8 @@ impl<'a, T: Real, R: Room<Real = T>> Design<'a, R> {
             let Parameter { name, range, .. } = self.visit_up_to(index, |_| {})?;
             let mut count = 0;
             self.visit_up_to(index, |other| count += usize::from(other.name == name));
-            let name = if count > 1 { Name::of(format_args!("{name}_{count}")) } else { name };
+            let name =
+                if count > 1 { Name::numbered(&name, format_args!("_{count}")) } else { name };
             Some(ParameterReport { name, value, range })
         })
     }

@@ -1,6 +1,6 @@
 //! A design in print.
 
-use core::fmt::{self, Write};
+use core::fmt;
 
 use super::{Design, GoalReport, ParameterReport};
 use crate::Real;
@@ -43,7 +43,7 @@ fn write_parameter<T: Real>(
         () if is_at(lower) || is_at(upper) => "  at its bound",
         () => "",
     };
-    writeln!(f, "{:width$}  {:>11}{note}", Printable(&name), Figure(value))
+    writeln!(f, "{:width$}  {:>11}{note}", name, Figure(value))
 }
 
 fn write_goal<T: Real>(
@@ -56,7 +56,7 @@ fn write_goal<T: Real>(
     write!(
         f,
         "{:width$}  {:>11}  {relation}  {:>11}  ",
-        Printable(&goal.name),
+        goal.name,
         Figure(goal.value),
         Figure(goal.limit)
     )?;
@@ -83,20 +83,6 @@ impl<T: Real> fmt::Display for Margins<T> {
             "gain ×{:.3} to ×{:.3}, phase ±{:.1}°",
             self.lower_gain, self.upper_gain, self.phase
         )
-    }
-}
-
-/// A name whose control characters cannot break the table, or steer a terminal.
-struct Printable<'a>(&'a str);
-
-impl fmt::Display for Printable<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let visible =
-            self.0.chars().map(|letter| if letter.is_control() { '\u{fffd}' } else { letter });
-        let padding = f.width().unwrap_or(0).saturating_sub(self.0.chars().count());
-        visible
-            .chain(core::iter::repeat_n(' ', padding))
-            .try_for_each(|letter| f.write_char(letter))
     }
 }
 

@@ -1,10 +1,11 @@
 //! One goal.
 
-use libm::{tan, tanf, tanh, tanhf};
+use libm::{tanh, tanhf};
 
 use super::Channel;
 use super::channel::Sink;
 use crate::hinf::any_size::System;
+use crate::hinf::model::tangent;
 use crate::hinf::room::Room;
 use crate::hinf::tune::{Aspect, Demand, Measure};
 use crate::hinf::{Fault, Name, Time};
@@ -80,7 +81,7 @@ impl<'a, T: Real, R: Room<Real = T>> Goal<'a, R> {
     /// gain of ±`decibels` and a phase of ±`degrees`. Its figure is that loop's peak of |S − T|.
     pub fn disk_margin(decibels: T, degrees: T) -> Self {
         let for_gain = (decibels * T::ln_10() / T::of(40.0)).through_libm(tanhf, tanh);
-        let for_phase = (degrees * T::pi() / T::of(360.0)).through_libm(tanf, tan);
+        let for_phase = tangent(degrees * T::pi() / T::of(360.0));
         let is_valid = decibels >= T::ZERO && degrees >= T::ZERO && degrees < T::of(180.0);
         let limit = if is_valid { T::ONE / for_gain.at_least(for_phase) } else { T::INFINITY };
         Self::new(Kind::DiskMargin { at_outputs: false }, limit)
@@ -109,7 +110,7 @@ impl<'a, T: Real, R: Room<Real = T>> Goal<'a, R> {
         self
     }
 
-    /// Applies a goal on poles to the controller's own, apart from its fixed integrators. A decay of
+    /// Applies a goal on poles to the controller's own, apart from its integrators. A decay of
     /// zero asks for a stable controller.
     pub const fn of_controller(mut self) -> Self {
         match &mut self.kind {
@@ -144,16 +145,14 @@ impl<'a, T: Real, R: Room<Real = T>> Goal<'a, R> {
         let weighted = if self.weight.is_some() { "weighted " } else { "" };
         match (self.name, self.kind) {
             (Some(name), _) => name.into(),
-            (_, Kind::Gain(channel)) => {
-                Name::of(format_args!("{weighted}{}", channel.symbol().unwrap_or("gain")))
-            }
+            (_, Kind::Gain(channel)) => Name::join(weighted, &[channel.symbol().unwrap_or("gain")]),
             (_, Kind::H2(channel)) => {
-                Name::of(format_args!("H2 of {weighted}{}", channel.symbol().unwrap_or("channel")))
+                Name::join("H2 of ", &[weighted, channel.symbol().unwrap_or("channel")])
             }
             (_, Kind::DiskMargin { .. }) => "disk margin".into(),
             (_, Kind::Poles { aspect, of_controller }) => {
                 let owner = if of_controller { "controller " } else { "" };
-                Name::of(format_args!("{owner}{}", aspect.name()))
+                Name::join(owner, &[aspect.name()])
             }
         }
     }
@@ -179,7 +178,7 @@ impl<'a, T: Real, R: Room<Real = T>> Goal<'a, R> {
     /// As the tuner sees it, for a controller of this `size`.
     pub(super) fn demand(&self, is_hard: bool, time: Time<T>, size: (usize, usize)) -> Demand<T> {
         let warp = |frequency: T| {
-            if frequency < time.nyquist() { time.warp(frequency) } else { T::INFINITY }
+            if frequency < time.nyquist() { time.warp(frequency).abs() } else { T::INFINITY }
         };
         let band = self.band.map_or((T::ZERO, T::INFINITY), |(low, high)| (warp(low), warp(high)));
         let (measure, parts) = match self.kind {

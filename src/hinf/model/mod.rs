@@ -6,7 +6,9 @@ mod discretize;
 mod integrators;
 mod plant;
 mod system;
+mod time;
 mod weights;
 
 pub use plant::Plant;
-pub use system::{Entries, System, Time};
+pub use system::{Entries, System};
+pub use time::{Time, tangent};

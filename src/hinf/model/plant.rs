@@ -1,6 +1,7 @@
 //! A plant in standard form.
 
-use super::system::{Entries, System, Time, fill};
+use super::Time;
+use super::system::{Entries, System, fill};
 use crate::hinf::Error;
 use crate::hinf::dense::Matrix;
 use crate::hinf::room::{LikeB, LikeC, LikeD, Room};

@@ -1,72 +1,14 @@
 //! A linear system in state-space form.
 
-use libm::{atan, atanf, tan, tanf};
 use nalgebra::{Dim, RawStorage, SVector};
 
+use super::Time;
 use crate::hinf::Error;
 use crate::hinf::dense::{Matrix, Sides, entry};
 use crate::hinf::room::{Arrays, LikeA, LikeB, LikeC, LikeD, Room};
 use crate::linalg::dot;
 use crate::real::Real;
 use crate::storage::{Blank, Counts, Supply};
-
-/// Whether the state equation gives a derivative or the next sample.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Time<T> {
-    /// `dx/dt = A x + …`
-    Continuous,
-    /// `x[k+1] = A x[k] + …`, with this sample time.
-    Discrete(T),
-}
-
-impl<T: Real> Time<T> {
-    /// The pole of an integrator.
-    pub(in crate::hinf) fn at_rest(self) -> T {
-        if self == Self::Continuous { T::ZERO } else { T::ONE }
-    }
-
-    /// The sample time, or zero.
-    pub(in crate::hinf) fn period(self) -> T {
-        match self {
-            Self::Continuous => T::ZERO,
-            Self::Discrete(period) => period,
-        }
-    }
-
-    /// The ν of the bilinear map `z = (1 + jν)/(1 − jν)` at a `frequency`, or that itself.
-    pub(in crate::hinf) fn warp(self, frequency: T) -> T {
-        match self {
-            Self::Continuous => frequency,
-            Self::Discrete(period) => (frequency * period * T::of(0.5)).through_libm(tanf, tan),
-        }
-    }
-
-    pub(in crate::hinf) fn unwarp(self, mapped: T) -> T {
-        match self {
-            Self::Continuous => mapped,
-            Self::Discrete(period) => T::of(2.0) * mapped.through_libm(atanf, atan) / period,
-        }
-    }
-
-    /// The highest frequency.
-    pub(in crate::hinf) fn nyquist(self) -> T {
-        T::pi() / self.period()
-    }
-
-    /// What a derivative is multiplied by in the state equation.
-    pub(in crate::hinf) fn step(self) -> T {
-        if self == Self::Continuous { T::ONE } else { self.period() }
-    }
-
-    pub(in crate::hinf) fn sampled_every(sample_time: T) -> Result<Self, Error> {
-        if sample_time > T::ZERO && sample_time.is_finite() {
-            Ok(Self::Discrete(sample_time))
-        } else {
-            Err(Error::NotPositive("the sample time"))
-        }
-    }
-}
 
 /// The system `x′ = A x + B u`, `y = C x + D u`: a closed loop, a controller, a process or a weight.
 ///

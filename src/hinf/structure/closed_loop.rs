@@ -235,24 +235,22 @@ impl<T: Real> Candidate<'_, T> {
         Ok(closed.hidden.without_idle(controller).clone())
     }
 
-    /// Adds the gradient of a pole of the controller itself. Returns whether it is not zero.
+    /// Adds the gradient of a pole of the controller itself.
     pub fn add_own_gradient<R: Room<Real = T>>(
         &self,
         plant: &Plant<R>,
         Sensitivity { state, costate, .. }: &Sensitivity<R>,
         gradient: &mut [T],
-    ) -> Result<bool, Error> {
-        let mut size = T::ZERO;
+    ) -> Result<(), Error> {
         self.visit(plant, &mut |term| {
             if let (Port::State(i), Port::State(j), Some(index)) =
                 (term.row, term.column, term.parameter)
             {
                 let slope = (entry(costate, i) * entry(state, j)).re * term.value;
                 put(gradient, index, entry(gradient, index) + slope);
-                size += slope.abs();
             }
         })?;
-        size.is_finite().then_some(size > T::ZERO).ok_or(Error::Overflow)
+        gradient.iter().all(T::is_finite).then_some(()).ok_or(Error::Overflow)
     }
 }
 

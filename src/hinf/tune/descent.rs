@@ -233,7 +233,7 @@ impl<T: Real, V: Size> Descent<T, V> {
     fn review_run(&mut self, status: Status, rules: &Rules<T>) -> Result<(), Outcome> {
         let (leader, opening) = (self.leader.score, self.run.opening);
         let has_fallen_by =
-            |lead: T| has_improved((&opening, &leader), (lead, GROWTH_FALLEN), rules);
+            |lead: T| has_improved((&opening, &leader), (lead, T::of(GROWTH_FALLEN)), rules);
         match status {
             Status::CallLimit => Err(Outcome::EvaluationLimit),
             Status::Unbounded => Err(Outcome::Unattained),
@@ -365,7 +365,7 @@ impl<T: Real, V: Size> Descent<T, V> {
         self.run.idle += 1;
         if has_improved(
             (&self.run.mark, &self.leader.score),
-            (rules.tolerance, GROWTH_IMPROVED),
+            (rules.tolerance, T::of(GROWTH_IMPROVED)),
             rules,
         ) {
             (self.run.mark, self.run.idle) = (self.leader.score, 0);
@@ -376,12 +376,12 @@ impl<T: Real, V: Size> Descent<T, V> {
 /// Whether a stable score is better by a relative `lead`, or a growth has fallen to a `share` of itself.
 fn has_improved<T: Real>(
     (before, after): (&Score<T>, &Score<T>),
-    (lead, share): (T, f64),
+    (lead, share): (T, T),
     rules: &Rules<T>,
 ) -> bool {
     if after.is_stable() {
         after.beats(before, lead, rules.slack)
     } else {
-        after.growth < T::of(share) * before.growth && before.growth > T::ZERO
+        after.growth < share * before.growth && before.growth > T::ZERO
     }
 }

@@ -23,6 +23,8 @@ pub(super) use engine::Engine;
 pub(super) use guess::Nature;
 pub(super) use landmarks::Landmarks;
 pub(super) use objective::{Finding, Reading};
+#[cfg(test)]
+pub(super) use objective::{Objective, Request};
 pub(super) use options::Defaults;
 pub use options::TunerOptions;
 pub use report::{Outcome, Trial, Tuning};

@@ -344,22 +344,19 @@ impl<T: Real, R: Room<Real = T>, V: Size> Gauge<'_, R, V> {
         }
         let (Analyzer { closed, response, .. }, finding) =
             (&mut *self.analyzer, &mut *self.finding);
-        let (mut ceiling, mut count) = (T::INFINITY, 0);
-        while let Some((excess, pole)) =
-            next_pole(response, ceiling, |pole| region.judge(pole).excess)
-            && count < MAX_POLES
-        {
+        let mut ceiling = T::INFINITY;
+        for _ in 0..MAX_POLES {
+            let is_exempt = |pole| of_controller && response.is_at_rest(pole);
+            let measure =
+                |pole| if is_exempt(pole) { T::INFINITY } else { region.judge(pole).excess };
+            let Some((excess, pole)) = next_pole(response, ceiling, measure) else { break };
             let (standing, slope) = (region.judge(pole), &mut finding.cuts.next.slope);
-            let is_integrator = response.is_at_rest(pole);
             let (sensitivity, _) = response.pole_sensitivity(pole, standing.direction);
             slope.set_zero();
-            ceiling = excess;
-            if !of_controller {
+            if of_controller {
+                self.closing.1.add_own_gradient(self.closing.0, sensitivity, slope)?;
+            } else {
                 closed.add_gradient(self.closing, (T::ONE, sensitivity), slope)?;
-            } else if !self.closing.1.add_own_gradient(self.closing.0, sensitivity, slope)?
-                && is_integrator
-            {
-                continue;
             }
             finding.cuts.keep_next(excess);
             let ratio = excess.at_most(T::of(LARGEST_EXCESS)).through_libm(expf, exp);
@@ -369,7 +366,7 @@ impl<T: Real, R: Room<Real = T>, V: Size> Gauge<'_, R, V> {
                 frequency: standing.frequency,
                 model: self.model,
             });
-            count += 1;
+            ceiling = excess;
         }
         Ok(())
     }

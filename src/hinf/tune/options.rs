@@ -70,6 +70,7 @@ impl<T: Real> TunerOptions<T> {
         self
     }
 
+    #[inline(always)]
     pub(in crate::hinf) fn tolerance_or(&self, defaults: Defaults) -> T {
         match (self.tolerance == T::ZERO, T::EPSILON < T::of(1e-10)) {
             (false, _) => self.tolerance,

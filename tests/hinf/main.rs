@@ -1,12 +1,20 @@
 //! Tests of `nonsmooth::hinf`, in one binary so that each size is compiled once.
 
 mod any_size;
+mod blocks;
+mod connect;
+mod design;
+mod faults;
 mod files;
+mod goals;
 mod gradient;
+mod jobs;
 mod models;
 mod norm;
 mod paste;
+mod picture;
 mod random;
+mod raw_units;
 mod reader;
 mod tuning;
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use nonsmooth::Real;
 use nonsmooth::hinf::Time;
-use nonsmooth::nalgebra::{Complex, SMatrix};
+use nonsmooth::nalgebra::{Complex, DMatrix, SMatrix};
 
 use crate::{Plant, System};
 
@@ -42,18 +42,35 @@ fn padded<'a, T: Real, const R: usize, const C: usize>(
     matrix
 }
 
-/// The transfer matrix at a nonzero frequency, by nalgebra's dense LU.
-pub fn response<T: Real>(system: &System<T>, frequency: f64) -> SMatrix<Complex<f64>, 4, 4> {
-    let point = match system.time() {
+fn point<T: Real>(time: Time<T>, frequency: f64) -> Complex<f64> {
+    match time {
         Time::Discrete(period) => {
             let (sin, cos) = (frequency * period.as_f64()).sin_cos();
             Complex::new(cos, sin)
         }
         _ => Complex::new(0.0, frequency),
-    };
-    let shifted = SMatrix::identity() * point - padded::<T, 8, 8>(system.a());
+    }
+}
+
+/// The transfer matrix at a nonzero frequency, by nalgebra's dense LU.
+pub fn response<T: Real>(system: &System<T>, frequency: f64) -> SMatrix<Complex<f64>, 4, 4> {
+    let shifted =
+        SMatrix::identity() * point(system.time(), frequency) - padded::<T, 8, 8>(system.a());
     let state = shifted.lu().solve(&padded::<T, 8, 4>(system.b())).unwrap();
     padded::<T, 4, 8>(system.c()) * state + padded::<T, 4, 4>(system.d())
+}
+
+/// The same at run-time sizes.
+pub fn any_response(system: &crate::jobs::System, frequency: f64) -> DMatrix<Complex<f64>> {
+    let (states, inputs, outputs) = (system.states(), system.inputs(), system.outputs());
+    let matrix = |height, width, rows: Vec<&[f64]>| {
+        DMatrix::from_row_slice(height, width, &rows.concat()).cast::<Complex<f64>>()
+    };
+    let shifted = DMatrix::identity(states, states) * point(system.time(), frequency)
+        - matrix(states, states, system.a().collect());
+    let state = shifted.try_inverse().unwrap() * matrix(states, inputs, system.b().collect());
+    matrix(outputs, states, system.c().collect()) * state
+        + matrix(outputs, inputs, system.d().collect())
 }
 
 pub fn gain<T: Real>(system: &System<T>, frequency: f64) -> f64 {

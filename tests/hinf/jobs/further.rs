@@ -1,4 +1,5 @@
-//! Jobs with the other blocks and goals.
+//! Jobs with the other blocks and goals. The best values come from SciPy's differential evolution on a grid
+//! of frequencies, where two seeds agreed to 1e-4.
 
 use nonsmooth::hinf::Channel;
 use nonsmooth::hinf::block::{self, Block};
@@ -11,11 +12,11 @@ super::known! {
     motor_notch: 0.0071603,
     three_loads: 11.8222,
     column_diagonal: 125.81,
-    levitation: 1119.13,
+    levitation: 1119.15,
     banded_low_pass: 0.046479,
     sampled_ise: 2.69345,
-    fastest_decay: 1.03138,
-    two_carts: 8.24661,
+    fastest_decay: 1.03134,
+    two_carts: 8.2464,
     sampled_notch: 0.00601,
 }
 

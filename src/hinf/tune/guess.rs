@@ -16,7 +16,8 @@ use crate::storage::{Blank, List, Size, Supply, Vector};
 /// A gain's unit may show only once those in series with it are set.
 const MOST_WAVES: usize = 8;
 
-/// A wild guess moves each parameter by up to this factor, and turns this share of the gains round.
+/// A wild guess moves each gain by up to this factor, and any other parameter by its square. It turns
+/// this share of the gains round.
 const SPREAD: f64 = 3.0;
 const TURNED: f64 = 0.5;
 
@@ -101,8 +102,11 @@ impl<T: Real, V: Size> Roster<T, V> {
         Candidate { structure, parameters, fixed: &self.fixed }
     }
 
-    pub fn has_free_shape(&self) -> bool {
-        self.natures.iter().any(|nature| nature.kind.is_shape() && nature.range.0 < nature.range.1)
+    /// How many times, frequencies and ratios are free.
+    pub fn free_shapes(&self) -> usize {
+        let is_free =
+            |nature: &&Nature<T>| nature.kind.is_shape() && nature.range.0 < nature.range.1;
+        self.natures.iter().filter(is_free).count()
     }
 
     /// Sets the times, frequencies and ratios, and every gain as near to zero as it may be.
@@ -116,7 +120,7 @@ impl<T: Real, V: Size> Roster<T, V> {
         let mut resonances = landmarks.resonances();
         for (value, &Nature { kind, typical, range }) in point.iter_mut().zip(&self.natures) {
             let is_within = |&value: &T| range.0 <= value && value <= range.1;
-            let usual = typical * sketch.jitter(random);
+            let usual = typical * sketch.jitter(random).powi(2);
             let usual = match kind {
                 Kind::Gain | Kind::Coefficient => T::ZERO,
                 Kind::Ratio => usual,

@@ -40,8 +40,8 @@ impl<T: Real> TunerOptions<T> {
     /// How many random starts follow the first. The problem is not convex, and starts often end in
     /// different minima. A retune uses them only if it cannot stabilise, or meet the hard goals.
     ///
-    /// By default a tuner makes five. A designer goes on until three others agree with its best, and makes
-    /// at most 15. Either makes up to 23 while none has stabilised.
+    /// By default a tuner makes five. A designer goes on until three others agree with its best, and one
+    /// more for each free time, frequency or ratio, and makes at most 15. Either makes up to 23 while none has stabilised.
     #[must_use]
     pub const fn restarts(mut self, restarts: u32) -> Self {
         self.starts = restarts.saturating_add(1);

@@ -18,7 +18,7 @@ const RUNGS: usize = 6;
 const RUNG_LEVELS: [f64; 2] = [0.2, 1.1];
 
 /// A later one tries so many guesses, whose loop gains lie between these.
-const LATER_GUESSES: usize = 4;
+const LATER_GUESSES: usize = 3;
 const LEVELS: (f64, f64) = (0.1, 2.0);
 
 /// Their bandwidths lie in a window of this share of the landmarks' range. It moves on by the golden
@@ -103,7 +103,7 @@ impl<T: Real, R: Room<Real = T>, V: Size> Scout<R, V> {
         is_given: bool,
     ) -> Result<(), Error> {
         let candidate = self.roster.candidate(survey.structure, point);
-        let counted = (is_given || !self.roster.has_free_shape()).then_some(candidate);
+        let counted = (is_given || self.roster.free_shapes() == 0).then_some(candidate);
         self.landmarks = self.units.find_landmarks(survey.task, counted, survey.analyzer)?;
         self.point.assign(point);
         self.sketch =

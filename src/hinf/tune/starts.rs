@@ -319,9 +319,12 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
         if is_own && best.score.is_stable() {
             best.outcome = outcome;
         }
+        // A free time or frequency brings further local minima.
+        let shapes = self.scout.roster.free_shapes() as u32;
+        let is_confirmed = self.confirmations >= rules.confirmations.saturating_add(shapes);
         let is_over = match best.score.is_stable() {
             true if self.is_retuning && best.score.is_met(rules.slack) => true,
-            true => self.start >= rules.restarts || self.confirmations >= rules.confirmations,
+            true => self.start >= rules.restarts || is_confirmed,
             false => self.start >= rules.restarts_to_stabilize,
         };
         if is_over {

@@ -77,7 +77,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `alloc` | the module `dynamic`: every method at sizes that are chosen at run time |
-//! | `hinf` | the module `hinf`: H∞ norms and controller tuning |
+//! | `hinf` | the module `hinf`: controllers from goals, and H∞ norms |
 //! | `files` | H∞ plants from files, JSON and `.mat` among them; it needs `std` |
 //! | `problems` | the module `problems`: standard test problems and noise |
 //! | `defmt` | `defmt::Format` for statuses, errors and reports |

@@ -1,9 +1,33 @@
-//! H∞ norms, and tuning of controllers whose structure is fixed.
+//! Controllers of a fixed structure, from an engineer's goals or for the least H∞ norm.
 //!
-//! A [`Plant`] holds the model, a [`Structure`] turns parameters into a controller, an [`Analyzer`]
-//! computes the closed loop's norm and its gradient, and a [`Tuner`] minimises it. Nothing
-//! allocates: the const parameters `STATES` and `SIGNALS` are capacities, and the work depends only
-//! on the sizes in use. With the feature `alloc`, `hinf::dynamic` has the same types with no capacity.
+//! A [`Job`] holds the models of a process, a controller made of [`block`]s, and [`Goal`]s. A [`Designer`]
+//! finds the parameters that keep the hard goals and do best on the soft ones, in any units and from no
+//! guess.
+//!
+//! ```
+//! use nonsmooth::hinf::block::{self, Block};
+//! use nonsmooth::hinf::{Channel, Designer, Goal, Job, System};
+//!
+//! let models = [System::from_transfer_function(&[1.0], &[1.0, 4.0, 6.0, 4.0, 1.0])?];
+//! let pid = block::pid().set("filter_time", 0.1);
+//! let integral = System::from_transfer_function(&[1.0], &[1.0, 0.0])?;
+//! // Reject steps in the load as well as possible, with ‖S‖ ≤ 1.4 and damped poles.
+//! let soft = [Goal::gain(Channel::GS).weight(&integral)];
+//! let hard = [Goal::gain(Channel::S).at_most(1.4), Goal::min_damping(0.3)];
+//!
+//! // Room for 4 parameters, 3 goals, 31 cuts, 7 states, and 1 input and output.
+//! let mut designer = Designer::<f64, 4, 3, 31, 7, 1>::new();
+//! let design = designer.design(&Job::new(&models, &pid).soft(&soft).hard(&hard))?;
+//! println!("{design}");
+//! assert!(design.meets_hard_goals() && design.parameter("ki") > Some(0.6));
+//! # Ok::<(), nonsmooth::hinf::Error>(())
+//! ```
+//!
+//! Nothing allocates: the const parameters are capacities, and the work depends only on the sizes in use.
+//! With the feature `alloc`, `hinf::dynamic` has the same types with no capacity.
+//!
+//! For a problem in standard form, a [`Plant`] holds the model, a [`Structure`] turns parameters into a
+//! controller, an [`Analyzer`] computes the closed loop's norm and its gradient, and a [`Tuner`] minimises it.
 //!
 //! ```
 //! use nonsmooth::VariableMetric;
@@ -26,6 +50,7 @@ mod dense;
 mod design;
 mod entries;
 mod error;
+mod fault;
 mod goal;
 mod model;
 mod name;
@@ -36,7 +61,8 @@ mod structure;
 mod tune;
 
 pub use design::{GoalReport, ParameterReport};
-pub use error::{Error, Fault};
+pub use error::Error;
+pub use fault::Fault;
 pub use goal::{Channel, Span};
 pub use model::{Entries, Time};
 pub use name::Name;
@@ -104,7 +130,7 @@ pub mod any_size {
     pub use super::tune::Tuner;
 }
 
-/// H∞ norms and tuning at sizes that are chosen at run time, up to 10,000 states.
+/// Designs, H∞ norms and tuning at sizes that are chosen at run time, up to 10,000 states.
 ///
 /// ```
 /// use nonsmooth::dynamic::VariableMetric;

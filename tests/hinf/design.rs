@@ -114,6 +114,9 @@ fn a_design_names_its_parameters_and_the_goals_that_bind() {
         );
         assert_eq!(design.to_string().matches("NOT met").count(), 4);
     });
+    design(job("buck_sampled"), (1.0, 1.0), |design| {
+        assert!(design.to_string().contains("met, binds, ±6.63 dB and ±40.0°"), "{design}");
+    });
     let names = design(job("column_diagonal"), (1.0, 1.0), |design| {
         design.parameters().map(|parameter| parameter.name.to_string()).collect::<Vec<_>>()
     });
@@ -250,6 +253,20 @@ fn a_limit_that_can_only_just_be_met_is_met() {
     let mut designer = Fixed::<f64>::new();
     let design = designer.design(&hinf::Job::new(&models, &pi).soft(&soft).hard(&hard)).unwrap();
     assert!(design.meets_hard_goals() && design.parameter("ki").unwrap() > 0.25, "{design}");
+}
+
+/// Each soft goal is 1/2 at the gain 1, and one rises as the other falls.
+#[test]
+fn the_worst_soft_goal_counts_and_a_goal_can_be_for_one_model() {
+    let (models, gain) = ([lags(1.0), lags(3.0)], block::gain());
+    let at_rest = |channel| hinf::Goal::gain(channel).band(0.0, 0.0).on_model(0);
+    let soft = [at_rest(Channel::S), at_rest(Channel::T)];
+    let mut designer = Fixed::<f64>::new();
+    let design = designer.design(&hinf::Job::new(&models, &gain).soft(&soft)).unwrap();
+    assert_relative_eq!(design.values()[0], 1.0, max_relative = 1e-3);
+    assert!(design.goals().all(|goal| goal.binds && goal.model == 0));
+    // Three equal lags oscillate at a loop gain of 8.
+    assert_relative_eq!(design.margins(0).unwrap().upper_gain, 8.0 / 3.0, max_relative = 1e-3);
 }
 
 #[test]

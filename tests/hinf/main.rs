@@ -8,6 +8,7 @@ mod faults;
 mod files;
 mod goals;
 mod gradient;
+mod hostile;
 mod jobs;
 mod models;
 mod norm;

@@ -163,3 +163,60 @@ fn scales_that_the_user_states_are_kept() {
     let [from, to] = first_steps(nonsmooth::Scales::learnt());
     assert!((to[2] - from[2]).abs() > 1e-6);
 }
+
+#[test]
+fn each_control_and_measurement_may_have_a_unit_of_its_own() {
+    use nonsmooth::nalgebra::Matrix2;
+
+    for seed in 0..5 {
+        let norms = [([1.0, 1.0], [1.0, 1.0]), ([1e6, 1e-5], [1e-7, 1e4])].map(
+            |(controls, measurements)| {
+                let random = &mut fastrand::Rng::with_seed(seed);
+                let [controls, measurements] =
+                    [controls, measurements].map(|units| Matrix2::from_diagonal(&units.into()));
+                let (a, b1, c1) = (
+                    random::stable_matrix(random, 0.01),
+                    random::matrix::<5, 3>(random),
+                    random::matrix::<3, 5>(random),
+                );
+                let (b2, c2) = (
+                    random::matrix::<5, 2>(random) * controls,
+                    measurements * random::matrix::<2, 5>(random),
+                );
+                let plant = Plant::new(&a, &b1, &b2, &c1, &c2)
+                    .unwrap()
+                    .with_d12(&(random::matrix::<3, 2>(random) * controls));
+                let plant =
+                    plant.unwrap().with_d21(&(measurements * random::matrix::<2, 3>(random)));
+                let mut tuner = hinf::Tuner::new(VariableMetric::<f64, 4, 16>::new());
+                tuner
+                    .tune(&hinf::StaticGain::new(), &[plant.unwrap()], &SVector::zeros())
+                    .unwrap()
+                    .norm
+            },
+        );
+        assert!((norms[1] / norms[0] - 1.0).abs() < 1e-4, "{norms:?}");
+    }
+}
+
+/// Its time constant cannot be zero, where every other guess begins.
+#[test]
+fn restarts_serve_a_structure_that_refuses_zeros() {
+    struct Lag;
+    impl Structure<f64> for Lag {
+        fn realize(&self, controller: &mut hinf::Realization<f64>) {
+            let (gain, rate) = (controller.parameter(0), 1.0 / controller.parameter(1));
+            controller.a(0, 0, -rate, &[(1, rate * rate)]);
+            controller.b(0, 0, rate, &[(1, -rate * rate)]);
+            controller.c(0, 0, gain, &[(0, 1.0)]);
+        }
+    }
+    let plants = [weighted(LAGS, (&[0.5, 0.4], &[1.0, 0.1]), 0.05, UNITS[0])];
+    let mut tuner = hinf::Tuner::new(VariableMetric::<f64, 2, 8>::new());
+    tuner.start(&[1.0, 5.0].into()).unwrap();
+    let mut firsts = Vec::new();
+    while let Some(trial) = tuner.step(&Lag, &plants).unwrap() {
+        firsts.extend((trial.start as usize == firsts.len()).then_some(trial.parameters));
+    }
+    assert!(firsts.len() == 6 && firsts.windows(2).all(|pair| (pair[0] - pair[1]).norm() > 0.01));
+}

@@ -209,7 +209,8 @@ impl<T: Real, S: Sizes<Real = T>> Engine<T, S::Parameters> for Charted<S> {
         for (index, (value, slope)) in hard.goals.iter_mut().enumerate() {
             *value = -T::ONE;
             slope.set_zero();
-            if let Some(finding) = findings.get_mut(index).filter(|finding| finding.is_binding()) {
+            if let Some(finding) = findings.get_mut(index).filter(|finding| finding.is_constraint())
+            {
                 finding.cuts.kept().iter_mut().for_each(|cut| cut.slope.multiply(rates));
                 let highest = finding.cuts.highest();
                 *value = highest.0;
@@ -227,7 +228,8 @@ impl<T: Real, S: Sizes<Real = T>> Engine<T, S::Parameters> for Charted<S> {
             if told.is_err() && !driver.search.run.has_value() {
                 driver.search.run.stop();
             }
-            let hard = findings.iter_mut().enumerate().filter(|(_, finding)| finding.is_binding());
+            let hard =
+                findings.iter_mut().enumerate().filter(|(_, finding)| finding.is_constraint());
             let functions = hard.map(|(index, finding)| (Some(index), &mut finding.cuts));
             for (function, cuts) in
                 [(None, objective)].into_iter().chain(functions).filter(|_| told.is_ok())

@@ -73,6 +73,8 @@ pub struct GoalReport<T> {
     pub frequency: Option<T>,
     /// Counted from zero.
     pub model: usize,
+    /// For a disk margin, the decibels and the degrees that its value covers.
+    pub disk: Option<(T, T)>,
 }
 
 impl<'a, T: Real, R: Room<Real = T>> Design<'a, R> {
@@ -154,6 +156,7 @@ impl<'a, T: Real, R: Room<Real = T>> Design<'a, R> {
                     binds,
                     frequency: (!matches!(demand.measure, Measure::H2)).then_some(frequency),
                     model,
+                    disk: goal.disk(value),
                 })
             },
         )

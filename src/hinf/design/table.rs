@@ -70,6 +70,9 @@ fn write_goal<T: Real>(
         (true, false) => "  NOT met",
     })?;
     f.write_str(if goal.binds { ", binds" } else { "" })?;
+    if let Some((decibels, degrees)) = goal.disk {
+        write!(f, ", ±{decibels:.2} dB and ±{degrees:.1}°")?;
+    }
     if names_model {
         write!(f, ", in model {}", goal.model)?;
     }

@@ -1,6 +1,6 @@
 //! One goal.
 
-use libm::{tanh, tanhf};
+use libm::{atan, atanf, log10, log10f, tanh, tanhf};
 
 use super::Channel;
 use super::channel::Sink;
@@ -155,6 +155,15 @@ impl<'a, T: Real, R: Room<Real = T>> Goal<'a, R> {
                 Name::join(owner, &[aspect.name()])
             }
         }
+    }
+
+    /// The decibels and the degrees that a disk margin of this `peak` covers.
+    pub(in crate::hinf) fn disk(&self, peak: T) -> Option<(T, T)> {
+        matches!(self.kind, Kind::DiskMargin { .. }).then(|| {
+            let factor = (peak + T::ONE) / (peak - T::ONE).at_least(T::ZERO);
+            let degrees = (T::ONE / peak).through_libm(atanf, atan) * T::of(360.0) / T::pi();
+            (T::of(20.0) * factor.through_libm(log10f, log10), degrees)
+        })
     }
 
     /// The channel of one of its parts, and its weight.

@@ -1,6 +1,7 @@
 //! Controller structures: how a vector of parameters becomes a controller.
 
 mod closed_loop;
+mod controller;
 mod fixed_order;
 mod hidden;
 mod pid;
@@ -8,7 +9,8 @@ mod realization;
 mod sensitivity;
 mod static_gain;
 
-pub(super) use closed_loop::{ClosedLoop, realize};
+pub(super) use closed_loop::ClosedLoop;
+pub(super) use controller::realize;
 pub use fixed_order::FixedOrder;
 pub use pid::Pid;
 pub(super) use realization::{Candidate, Context, Extent, Port, Term};

@@ -1,14 +1,14 @@
 //! One start: the solver lowers the growth until the loops are stable, the worst hard demand until all
 //! are met, and then the worst soft one. It takes one run of the solver for each, and more to check them.
 
-use super::Outcome;
 use super::cuts::Cuts;
 use super::engine::Engine;
 use super::floor::Floor;
+use super::gauge::Finding;
 use super::leader::Leader;
-use super::objective::{Finding, Request};
 use super::options::Rules;
 use super::score::Score;
+use super::{Outcome, Request};
 use crate::Status;
 use crate::hinf::Error;
 use crate::real::{Limit, Real};
@@ -20,6 +20,10 @@ const NEAR_UNCERTAINTY_LIMIT: f64 = 0.3;
 /// A loop that is doubtful whatever the controller must still be tuned, so this many times the least
 /// uncertainty seen is allowed.
 const UNCERTAINTY_ALLOWED: f64 = 4.0;
+
+/// A loop is extreme if its uncertainty is above the first, and the second times the least seen.
+const EXTREME: f64 = 1e-3;
+const EXTREME_GROWTH: f64 = 1e4;
 
 /// A demand gives the objective a cut if its logarithm is within this of the highest.
 const NEAR_ACTIVE: f64 = 0.25;
@@ -100,8 +104,8 @@ pub struct Descent<T: Real, V: Size> {
     errand: Errand,
     run: Run<T>,
     floor: Floor<T>,
-    /// Loops with more uncertainty than this are treated like unstable ones.
-    uncertainty_limit: T,
+    /// Of the stable loops in this start.
+    least_uncertainty: T,
 }
 
 impl<T: Real, V: Size> Blank for Descent<T, V> {
@@ -115,7 +119,7 @@ impl<T: Real, V: Size> Blank for Descent<T, V> {
         errand: Errand::Open,
         run: Run::NEW,
         floor: Floor::NONE,
-        uncertainty_limit: T::ZERO,
+        least_uncertainty: T::ZERO,
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
@@ -159,9 +163,21 @@ impl<T: Real, V: Size> Descent<T, V> {
     }
 
     fn reset(&mut self) {
-        (self.errand, self.run, self.floor, self.uncertainty_limit) =
+        (self.errand, self.run, self.floor, self.least_uncertainty) =
             (Errand::Open, Run::NEW, Floor::NONE, T::INFINITY);
         self.leader.reset();
+    }
+
+    /// Loops with more uncertainty than this are treated like unstable ones.
+    fn uncertainty_limit(&self) -> T {
+        (T::of(UNCERTAINTY_ALLOWED) * self.least_uncertainty).at_least(T::ONE)
+    }
+
+    /// Whether the leader has gone far towards a loop that cannot be resolved. The valley is then too
+    /// narrow for the solver to tell a minimum from a slow descent.
+    fn is_extreme(&self) -> bool {
+        self.leader.score.uncertainty
+            > (T::of(EXTREME_GROWTH) * self.least_uncertainty).at_least(T::of(EXTREME))
     }
 
     pub fn leader(&self) -> &Score<T> {
@@ -205,7 +221,7 @@ impl<T: Real, V: Size> Descent<T, V> {
         let leader = self.leader.score;
         // Going on would only press against the limit.
         if leader.is_stable()
-            && leader.uncertainty > T::of(NEAR_UNCERTAINTY_LIMIT) * self.uncertainty_limit
+            && leader.uncertainty > T::of(NEAR_UNCERTAINTY_LIMIT) * self.uncertainty_limit()
         {
             return Err(Outcome::Unattained);
         }
@@ -246,8 +262,9 @@ impl<T: Real, V: Size> Descent<T, V> {
             // The norm is not convex, so cuts from a long way back can hide a descent. A run that fell
             // far is checked by another, without them.
             _ if has_fallen_by(rules.tolerance.sqrt()) => Ok(()),
-            Status::Converged => Err(Outcome::Converged),
+            Status::Converged if !self.is_extreme() => Err(Outcome::Converged),
             _ if self.floor.lay(&leader) => Ok(()),
+            _ if leader.is_stable() && self.is_extreme() => Err(Outcome::Unattained),
             _ => Err(Outcome::Stalled),
         }
     }
@@ -268,11 +285,10 @@ impl<T: Real, V: Size> Descent<T, V> {
         }
         self.choose_phase(solver, score, errand != Errand::Step, rules)?;
         if score.is_stable() {
-            let limit = (T::of(UNCERTAINTY_ALLOWED) * score.uncertainty).at_least(T::ONE);
-            self.uncertainty_limit = self.uncertainty_limit.at_most(limit);
+            self.least_uncertainty = self.least_uncertainty.at_most(score.uncertainty);
         }
         if self.phase != Phase::Stabilizing
-            && !(score.is_stable() && score.uncertainty <= self.uncertainty_limit)
+            && !(score.is_stable() && score.uncertainty <= self.uncertainty_limit())
         {
             *score = Score::WORST;
             self.run.is_given_up |= self.floor.note_wall(&self.leader.score);

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::cuts::Cuts;
-use super::objective::Finding;
+use super::gauge::Finding;
 use crate::domain::Set;
 use crate::hinf::room::{Parameters, Room};
 use crate::storage::{Size, Vector};

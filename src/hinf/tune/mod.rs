@@ -4,6 +4,8 @@ mod cuts;
 mod descent;
 mod engine;
 mod floor;
+mod gains;
+mod gauge;
 mod guess;
 mod landmarks;
 mod leader;
@@ -20,14 +22,14 @@ mod units;
 
 pub(super) use cuts::Cuts;
 pub(super) use engine::Engine;
+pub(super) use gauge::{Finding, Reading};
 pub(super) use guess::Nature;
 pub(super) use landmarks::Landmarks;
-pub(super) use objective::{Finding, Reading};
 #[cfg(test)]
-pub(super) use objective::{Objective, Request};
+pub(super) use objective::Objective;
 pub(super) use options::Defaults;
 pub use options::TunerOptions;
 pub use report::{Outcome, Trial, Tuning};
 pub(super) use starts::Starts;
-pub(super) use task::{Aspect, Demand, Measure, Task, View};
+pub(super) use task::{Aspect, Demand, Measure, Request, Task, View};
 pub use tuner::Tuner;

@@ -6,7 +6,7 @@ use nalgebra::SVector;
 
 use crate::real::Real;
 
-/// Where a tuning stands, or why it ended.
+/// Where a tuning or a design stands, or why it ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -24,9 +24,10 @@ pub enum Outcome {
     EvaluationLimit,
     /// The best start could make no more progress, though it proved no minimum.
     Stalled,
-    /// The norm was still falling where the float type could no longer resolve the loop: the gain
-    /// grows without bound, a pole nears the edge of stability, or the norm tends to zero. The
-    /// controller is stabilising but may be extreme. Bound the parameters, or weight the controls.
+    /// The best start went to where the float type can barely resolve the loop, and the norm may still
+    /// be falling: the gain grows without bound, a pole nears the edge of stability, or the norm tends
+    /// to zero. The controller is stabilising but may be extreme. Bound the parameters, or weight the
+    /// controls.
     Unattained,
     /// No start found a stabilising controller. There may be none of this structure.
     NotStabilized,

@@ -3,6 +3,9 @@
 use crate::Real;
 use crate::real::Limit;
 
+/// What a hard demand's excess costs, in like shares of the soft ratio.
+const PRICE: f64 = 4.0;
+
 #[derive(Clone, Copy)]
 pub struct Score<T> {
     /// The worst ratio of a soft demand to its limit, or zero. It is infinite if any loop is unstable.
@@ -48,6 +51,6 @@ impl<T: Real> Score<T> {
 
     /// Using the slack has a price, or the best would always use all of it.
     fn charged(&self) -> T {
-        self.soft * self.hard.at_least(T::ONE).powi(4)
+        self.soft * (T::ONE + T::of(PRICE) * (self.hard - T::ONE).at_least(T::ZERO))
     }
 }

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::Task;
-use super::guess::{Roster, Setting, Sketch, uniform};
+use super::gains::Setting;
+use super::guess::{Roster, Sketch, uniform};
 use super::landmarks::{Landmarks, between};
 use super::score::Score;
 use super::units::Units;
@@ -126,6 +127,12 @@ impl<T: Real, R: Room<Real = T>, V: Size> Scout<R, V> {
         self.roster.shape(point, (&self.pending, &self.landmarks), plant.time(), random);
         let mut setting = Setting { plant, structure: survey.structure, units: &mut self.units };
         self.roster.choose_gains(point, &mut setting, &self.pending, random)
+    }
+
+    /// Writes a guess near the `best` point instead, for a structure that refuses gains of zero.
+    pub fn scatter(&self, turn: Turn, best: &[T], point: &mut [T]) {
+        let (random, wild) = (&mut turn.random(), Sketch { wildness: T::ONE, ..self.pending });
+        point.iter_mut().zip(best).for_each(|(value, &known)| *value = known * wild.jitter(random));
     }
 
     fn sketch(&self, turn: Turn, random: &mut Rng) -> Sketch<T> {

@@ -2,12 +2,13 @@
 
 use super::descent::{Descent, Evaluation};
 use super::engine::Engine;
+use super::gauge::Reading;
 use super::guess::uniform;
-use super::objective::{Objective, Reading, Request};
+use super::objective::Objective;
 use super::options::Rules;
 use super::score::Score;
 use super::scout::{Scout, Survey, Turn};
-use super::{Outcome, Task, TunerOptions};
+use super::{Outcome, Request, Task, TunerOptions};
 use crate::hinf::model::Plant;
 use crate::hinf::room::Room;
 use crate::hinf::{Error, Fault, Structure};
@@ -286,8 +287,10 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
             let (turn, analyzer, point) =
                 (self.turn(), &mut self.objective.analyzer, &mut self.descent.point);
             let guessed = self.scout.guess(&mut Survey { task, structure, analyzer }, turn, point);
-            // Where a structure or the solver refuses a guess, the best point stands in for it.
-            if guessed.is_err() || solver.admit(point).is_err() {
+            if guessed.is_err() {
+                self.scout.scatter(turn, &self.best.point, point);
+            }
+            if solver.admit(point).is_err() {
                 point.assign(&self.best.point);
             }
             self.objective.forget_peaks();

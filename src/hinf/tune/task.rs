@@ -56,6 +56,27 @@ pub struct View {
     pub part: usize,
 }
 
+/// What an evaluation is to do.
+#[derive(Clone, Copy)]
+pub struct Request<T> {
+    /// A peak's, relative.
+    pub accuracy: T,
+    /// Whether to prove that no peak was missed.
+    pub is_exact: bool,
+    /// Whether an unstable loop gets cuts. Otherwise it ends the evaluation.
+    pub is_stabilizing: bool,
+    /// Whether a stable one's slowest poles get cuts.
+    pub guards_decay: bool,
+    /// A frequency that is typical of the task.
+    pub unit: T,
+}
+
+impl<T: Real> Request<T> {
+    pub fn for_guess(unit: T) -> Self {
+        Self { accuracy: T::ZERO, is_exact: true, is_stabilizing: false, guards_decay: false, unit }
+    }
+}
+
 pub trait Task<R: Room> {
     /// Whether a model has the same plant in every view.
     const IS_ONE_LOOP: bool;

@@ -205,7 +205,7 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
         Ok(Some(Trial { parameters, start: starts.start, norm: score.soft }))
     }
 
-    /// The best parameters so far, if they are known to stabilise every plant. After a start or a
+    /// The best parameters so far whose norm is proved, if they stabilise every plant. After a start or a
     /// retune this is `None` until a step has found that to be so: keep the last controller, or a
     /// safe one, meanwhile.
     pub fn parameters(&self) -> Option<R::Point> {

@@ -41,9 +41,7 @@ const WARM_MEMORY: f64 = 0.9;
 pub struct Scaling<T: Real, N: Size> {
     /// Powers of two, so that scaling rounds nothing.
     factors: Vector<T, N>,
-    /// Whether they are stated, and whether by someone other than the user.
-    are_fixed: bool,
-    are_lent: bool,
+    source: Source,
     /// Each variable's typical slope, in the user's units. It is zero until one has been seen.
     slopes: Vector<T, N>,
     /// Whether any scale differs from one.
@@ -52,6 +50,17 @@ pub struct Scaling<T: Real, N: Size> {
     is_settled: bool,
     /// Whether they were last fitted with the knowledge that a slope has hidden.
     was_wary: bool,
+}
+
+/// Where the scales come from. All but learnt ones are fixed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Source {
+    Learnt,
+    /// By the user.
+    Stated,
+    /// By a tuner.
+    Lent,
 }
 
 /// How boldly the scales follow the slopes.
@@ -72,8 +81,7 @@ pub enum Occasion {
 impl<T: Real, N: Size> Blank for Scaling<T, N> {
     const BLANK: Self = Self {
         factors: Vector::BLANK,
-        are_fixed: false,
-        are_lent: false,
+        source: Source::Learnt,
         slopes: Vector::BLANK,
         is_active: false,
         is_settled: false,
@@ -101,12 +109,12 @@ impl<T: Real, N: Size> Scaling<T, N> {
 
     /// The scales, if the user has stated them.
     pub fn stated(&self) -> Option<&[T]> {
-        (self.are_fixed && !self.are_lent).then_some(&self.factors)
+        (self.source == Source::Stated).then_some(&self.factors)
     }
 
     /// Fixes the scales at the `stated` ones, which are all one if there are none, or has them learnt.
     pub fn state(&mut self, stated: Option<&[T]>) {
-        (self.are_fixed, self.are_lent) = (stated.is_some(), false);
+        self.source = if stated.is_some() { Source::Stated } else { Source::Learnt };
         self.factors.fill(T::ONE);
         self.factors.assign(stated.unwrap_or_default());
         self.reset(false);
@@ -116,7 +124,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
     pub fn lend(&mut self, lent: Option<&[T]>) {
         if self.stated().is_none() {
             self.state(lent);
-            self.are_lent = true;
+            self.source = if lent.is_some() { Source::Lent } else { Source::Learnt };
         }
     }
 
@@ -138,7 +146,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
         } else {
             self.slopes.set_zero();
         }
-        if !self.are_fixed {
+        if self.source == Source::Learnt {
             self.factors.fill(T::ONE);
         }
         self.is_active = !are_ones(&self.factors);
@@ -147,7 +155,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
     /// The change that goes back to the user's units, unless the scales are fixed.
     pub fn undoing<'a>(&self, scratch: &'a Scratch<T, N>) -> Option<Rescaling<'a, T, N>> {
         let ratios = scratch.map(&self.factors, |factor| T::ONE / factor);
-        (!self.are_fixed).then_some(Rescaling { ratios, stretch: T::ONE })
+        (self.source == Source::Learnt).then_some(Rescaling { ratios, stretch: T::ONE })
     }
 
     /// Keeps each variable's typical slope at or above its `terms`.
@@ -196,7 +204,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
         occasion: Occasion,
         scratch: &'a Scratch<T, N>,
     ) -> Option<Rescaling<'a, T, N>> {
-        if self.are_fixed || !self.is_news(seen, share, occasion) {
+        if self.source != Source::Learnt || !self.is_news(seen, share, occasion) {
             return None;
         }
         let (memory, lag, band) = match occasion {

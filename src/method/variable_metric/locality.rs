@@ -53,6 +53,10 @@ impl<T: Real> Locality<T> {
         self.share *= T::of(RELAXATION);
     }
 
+    pub fn is_relaxed(&self) -> bool {
+        self.share < T::ONE
+    }
+
     pub fn restore(&mut self) {
         self.share = T::ONE;
     }
@@ -88,10 +92,8 @@ impl<T: Real> Locality<T> {
         step_size: T,
         steps: u32,
     ) -> Option<T> {
-        let goal = search.run.goal();
-        if self.is_nonconvex || !(solved.decrease > goal && steps >= self.next_test) {
-            return None;
-        }
+        let is_due = !self.is_nonconvex && steps >= self.next_test;
+        let goal = is_due.then(|| search.run.goal()).filter(|&goal| solved.decrease > goal)?;
         let distances = search.bundle.active().map(|(weight, cut)| weight * cut.distance_squared());
         let spread = distances.fold(T::ZERO, |sum, term| sum + term);
         let locality = solved.decrease.at_least(T::of(LEAST_LOWERING) * goal) / spread;

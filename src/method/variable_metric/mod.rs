@@ -270,7 +270,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     #[inline(never)]
     pub fn review_convexity(&mut self, search: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
         let Search { run, bundle, .. } = search;
-        if reply.gain > run.goal() {
+        if self.locality.is_relaxed() && reply.gain > run.goal() {
             self.locality.restore();
         }
         if !self.locality.is_nonconvex {

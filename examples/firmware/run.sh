@@ -65,11 +65,16 @@ over_budget=
 echo
 echo "| method | N | flash | RAM | stack | mean instructions | worst |"
 echo "|---|--:|--:|--:|--:|--:|--:|"
-for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Constrained; do
-    for size in "${sizes[@]}"; do
+for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Constrained Tuner Designer; do
+    case $method in
+        Tuner) job=retuning own_sizes=(3) ;;
+        Designer) job=designing own_sizes=(4) ;;
+        *) job=$method own_sizes=("${sizes[@]}") ;;
+    esac
+    for size in "${own_sizes[@]}"; do
         footprint $method "$size"
         flash=$((text - bare_text)) ram=$((bss - bare_bss))
-        read -r _ _ _ _ stack _ mean _ worst < <(grep "^cost $method $size " target/board.txt)
+        read -r _ _ _ _ stack _ mean _ worst < <(grep "^cost $job $size " target/board.txt)
         echo "| \`$method\` | $size | $flash | $ram | $stack | $mean | $worst |"
 
         within .data "$data" "$bare_data"
@@ -79,6 +84,8 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
             "DoublyStabilized 10") budget=(30208 3328 1024 14000 80000) ;;
             "VariableMetric 10") budget=(34816 5120 1152 25000 120000) ;;
             "Constrained 10") budget=(54272 7424 1408 63000 145000) ;;
+            "Tuner 3") budget=(98304 7936 1664 150000 440000) ;;
+            "Designer 4") budget=(135168 10240 2560 250000 460000) ;;
             *) continue ;;
         esac
         within flash $flash "${budget[0]}"
@@ -89,5 +96,5 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
     done
 done
 echo
-grep -E '^cost (calibration|retuning)' target/board.txt
+grep -E '^cost calibration' target/board.txt
 [[ -z $over_budget ]] || fail "$over_budget"

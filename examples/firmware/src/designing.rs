@@ -45,7 +45,8 @@ impl Designing {
             designer,
             analyzer: ANALYZER.take(),
             model: [estimate(0)?],
-            integral: System::from_transfer_function(&[1.0], &[1.0, 0.0])?.discretize(SAMPLE_TIME)?,
+            integral: System::from_transfer_function(&[1.0], &[1.0, 0.0])?
+                .discretize(SAMPLE_TIME)?,
             controller: None,
             sensitivity: f32::INFINITY,
             breaches: 0,
@@ -86,7 +87,11 @@ impl Designing {
 
     /// Returns whether each drift was noticed, and the last controller is back at the limit.
     pub fn finish(self) -> bool {
-        say!("designing: peak of S {}, after {} drifts past its limit", self.sensitivity, self.breaches);
+        say!(
+            "designing: peak of S {}, after {} drifts past its limit",
+            self.sensitivity,
+            self.breaches
+        );
         self.trace.print("designing", 4);
         let is_at_limit = (self.sensitivity / MOST_SENSITIVITY - 1.0).abs() < 1e-3;
         self.controller.is_some() && self.was_always_safe && self.breaches == 3 && is_at_limit

@@ -1,4 +1,4 @@
-//! One solver and nothing else, to be measured and not run. The variables `METHOD` and `SIZE`
+//! One solver or tuner and nothing else, to be measured and not run. The variables `METHOD` and `SIZE`
 //! choose it at build time.
 //!
 //! It links only if no path can panic: the panic handler calls a function that does not exist.
@@ -8,8 +8,10 @@
 
 use core::hint::black_box;
 
+use nonsmooth::hinf::block::{self, Block};
+use nonsmooth::hinf::{Designer, Goal, Job, Pid, Plant, System, Tuner};
 use nonsmooth::nalgebra::SVector;
-use nonsmooth::{Condition, Options, Solver};
+use nonsmooth::{Condition, Options, Solver, VariableMetric};
 use static_cell::ConstStaticCell;
 
 /// The variables and the room for cuts. `Constrained` has a room of its own, and so many constraints.
@@ -44,6 +46,34 @@ fn exercise<P, S: Solver<f32, N, P>>(solver: &mut S, payload: P, report: impl Fn
     }
 }
 
+/// The sizes are those of the firmware's two jobs.
+fn tune() -> Option<()> {
+    static TUNER: ConstStaticCell<Tuner<f32, 3, 6, 2, VariableMetric<f32, 3, 10>>> =
+        ConstStaticCell::new(Tuner::new(VariableMetric::new()));
+    let (tuner, plants) = (TUNER.try_take()?, black_box::<&[Plant<f32, 6, 2>]>(&[]));
+    let _ = black_box(tuner.start(&black_box([0.0; 3].into())));
+    loop {
+        while let Ok(Some(_)) = black_box(tuner.step(&Pid::new(black_box(0.0)), plants)) {}
+        let _ = black_box((tuner.report(), tuner.retune()));
+    }
+}
+
+fn design() -> Option<()> {
+    static DESIGNER: ConstStaticCell<Designer<f32, 4, 2, 16, 6, 1>> =
+        ConstStaticCell::new(Designer::new());
+    let (designer, pid) = (DESIGNER.try_take()?, block::pid().set("filter_time", black_box(0.0)));
+    let (models, goals) = black_box::<(&[System<f32, 6, 1>], &[Goal<f32, 6, 1>])>((&[], &[]));
+    let job = Job::new(models, &pid).soft(goals).hard(black_box(goals));
+    let _ = black_box(designer.start(&job));
+    loop {
+        while let Ok(true) = black_box(designer.step(&job)) {}
+        black_box(
+            designer.best(&job).map(|design| (design.meets_hard_goals(), design.controller())),
+        );
+        let _ = black_box(designer.retune(&job));
+    }
+}
+
 macro_rules! exercise_the_chosen {
     ($($name:literal => $method:ident),*) => {$(
         if cfg!(method = $name) {
@@ -70,6 +100,12 @@ fn main() -> ! {
         if let Some(solver) = SOLVER.try_take() {
             exercise(solver, conditions, |solver| _ = black_box(solver.report()));
         }
+    }
+    if cfg!(method = "Tuner") {
+        tune();
+    }
+    if cfg!(method = "Designer") {
+        design();
     }
     loop {
         cortex_m::asm::wfi();

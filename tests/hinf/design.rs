@@ -212,6 +212,68 @@ fn a_static_f32_designer_follows_a_drift_for_thousands_of_ticks() {
 }
 
 #[test]
+fn a_design_keeps_up_when_the_model_changes_every_ten_steps() {
+    let (pid, integral, mut designer) =
+        (block::pid().set("filter_time", 0.1), integral(), Fixed::<f64>::new());
+    let (soft, hard) = (
+        [hinf::Goal::gain(Channel::GS).weight(&integral)],
+        [hinf::Goal::gain(Channel::S).at_most(1.4)],
+    );
+    let best = designer
+        .design(&hinf::Job::new(&[lags(1.0)], &pid).soft(&soft).hard(&hard))
+        .unwrap()
+        .worst_soft_ratio();
+    for change in 0..1000 {
+        let gain = (f64::from(change) / 100.0).sin().exp();
+        let models = [lags(gain)];
+        let job = hinf::Job::new(&models, &pid).soft(&soft).hard(&hard);
+        designer.retune(&job).unwrap();
+        (0..10).for_each(|_| _ = designer.step(&job).unwrap());
+        let design = designer.best(&job).unwrap();
+        assert!(
+            design.meets_hard_goals() && design.worst_soft_ratio() < 1.02 * gain * best,
+            "{change}: {design}"
+        );
+    }
+}
+
+#[test]
+fn a_retune_takes_new_bounds() {
+    let (models, soft, mut designer) =
+        ([lags(1.0)], [hinf::Goal::gain(Channel::GS)], Fixed::<f64>::new());
+    let [loose, tight] = [2.0, 0.5].map(|most| block::gain().set("k", 0.0..=most));
+    assert!(
+        designer.design(&hinf::Job::new(&models, &loose).soft(&soft)).unwrap().values()[0] > 1.0
+    );
+    let job = hinf::Job::new(&models, &tight).soft(&soft);
+    designer.retune(&job).unwrap();
+    assert_relative_eq!(designer.finish(&job).unwrap().values()[0], 0.5, max_relative = 1e-6);
+    assert_eq!(
+        designer.retune(&hinf::Job::new(&models, &block::pi()).soft(&soft)),
+        Err(hinf::Error::OtherJob)
+    );
+}
+
+/// A mass has no pole to tell the bandwidth by. It follows from the limit on the force alone.
+#[test]
+fn a_process_without_a_time_scale_is_designed_alike_in_any_units() {
+    let values = [1.0, 1e-12, 1e12].map(|inertia| {
+        let models = [crate::System::from_transfer_function(&[1.0], &[inertia, 0.0, 0.0]).unwrap()];
+        let (pid, integral) = (block::pid(), integral());
+        let soft = [hinf::Goal::gain(Channel::GS).weight(&integral).at_most(f64::sqrt(inertia))];
+        let hard = [
+            hinf::Goal::gain(Channel::S).at_most(1.4),
+            hinf::Goal::gain(Channel::KS).at_most(100.0),
+        ];
+        Fixed::<f64>::new()
+            .design(&hinf::Job::new(&models, &pid).soft(&soft).hard(&hard))
+            .unwrap()
+            .worst_soft_ratio()
+    });
+    assert!(values.iter().all(|value| (value / values[0] - 1.0).abs() < 0.01), "{values:?}");
+}
+
+#[test]
 fn whatever_is_handed_over_on_the_way_has_its_true_figures() {
     let resonant = crate::System::from_transfer_function(&[25.0], &[1.0, 0.05, 25.0]).unwrap();
     let (models, integral, pid) =

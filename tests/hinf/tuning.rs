@@ -150,6 +150,22 @@ fn a_static_f32_tuner_follows_a_drifting_pid_loop() {
 }
 
 #[test]
+fn retunes_in_mid_run_lose_no_progress() {
+    let (mut tuner, pid) = (tuner::<f32>(), Pid::new(0.1));
+    let gain = |change: u16| 1.0 + 0.5 * (f64::from(change) / 100.0).sin();
+    tuner.start(&SVector::from([0.1, 0.1, 0.0, 0.0])).unwrap();
+    for change in 0..=1000 {
+        let plants = [servo(gain(change))];
+        tuner.retune().unwrap();
+        (0..5).for_each(|_| _ = tuner.step(&pid, &plants).unwrap());
+        if change > 0 && change % 200 == 0 {
+            let cold = self::tuner().tune(&pid, &plants, &SVector::zeros()).unwrap();
+            assert!(tuner.report().norm < 1.03 * cold.norm, "{change}: {}; {cold}", tuner.report());
+        }
+    }
+}
+
+#[test]
 fn a_controller_that_the_drift_destabilizes_is_withdrawn() {
     let mut tuner = tuner();
     tuner.tune(&GAIN, &[scalar(-2.0)], &SVector::zeros()).unwrap();

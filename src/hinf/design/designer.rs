@@ -6,8 +6,10 @@ use super::engine::Charted;
 use super::result::Design;
 use super::sizes::Sizes;
 use crate::error::{Argument, check_length};
+use crate::hinf::block::Parameter;
 use crate::hinf::dense::modulus;
 use crate::hinf::goal::{Bench, Job, Posed};
+use crate::hinf::room::Room;
 use crate::hinf::tune::{Defaults, Nature, Starts, Task, View};
 use crate::hinf::{Error, Outcome, TunerOptions};
 use crate::real::{Limit, Real, root_epsilon};
@@ -93,15 +95,19 @@ impl<T: Real, S: Sizes<Real = T>> Designer<S> {
         self.starts.begin(&mut self.solver, Some(parameters))
     }
 
-    /// Begins again from the best controller, because the models or the goals have changed. The next step
-    /// checks that controller. The controller's structure and the numbers of goals and models must stay.
+    /// Begins again from the best controller, because the models, the goals or the parameters' ranges have
+    /// changed. The next step checks that controller. The numbers of parameters, goals and models must stay.
     ///
     /// # Errors
     /// Nothing was started, the job is another, or it is at fault.
     pub fn retune(&mut self, job: &Job<'_, S::Room>) -> Result<(), Error> {
         self.require_started(job)?;
+        if count_parameters(job)? != self.counts.0 {
+            return Err(Error::OtherJob);
+        }
         self.check(job)?;
-        self.starts.resume(&mut self.solver)
+        let keeps_parameters = self.enrol(job)?;
+        self.starts.resume(&mut self.solver, keeps_parameters)
     }
 
     /// Evaluates one controller on every goal and model: a bounded amount of work. Returns false once the
@@ -146,11 +152,8 @@ impl<T: Real, S: Sizes<Real = T>> Designer<S> {
     /// Takes down the parameters, and makes room.
     fn prepare(&mut self, job: &Job<'_, S::Room>) -> Result<(), Error> {
         self.starts.abandon();
-        let (mut parameters, mut checked) = (0, Ok(()));
-        job.controller.declare(&mut |parameter| {
-            (parameters, checked) = (parameters + 1, checked.and(parameter.check()));
-        })?;
-        checked.and(job.check())?;
+        let parameters = count_parameters(job)?;
+        job.check()?;
         Error::check_capacity(
             "parameters",
             parameters,
@@ -162,18 +165,24 @@ impl<T: Real, S: Sizes<Real = T>> Designer<S> {
         }
         self.counts = (parameters, job.goal_count(), job.models.len());
 
-        let (roster, mut index) = (&mut self.starts.scout.roster, 0);
+        let roster = &mut self.starts.scout.roster;
         (0..roster.natures.len()).for_each(|unused| roster.enter(unused, Nature::BLANK));
-        job.controller.declare(&mut |parameter| {
-            roster.enter(
-                index,
-                Nature { kind: parameter.kind, typical: parameter.typical, range: parameter.range },
-            );
+        self.enrol(job)?;
+        self.starts.scout.write_placeholder(&mut self.starts.best.point, job.time());
+        self.check(job)
+    }
+
+    /// Returns whether the parameters are as they were.
+    fn enrol(&mut self, job: &Job<'_, S::Room>) -> Result<bool, Error> {
+        let (roster, mut index, mut is_same) = (&mut self.starts.scout.roster, 0, true);
+        job.controller.declare(&mut |Parameter { kind, typical, range, .. }| {
+            let nature = Nature { kind, typical, range };
+            is_same &= roster.natures.get(index) == Some(&nature);
+            roster.enter(index, nature);
             index += 1;
         })?;
         self.solver.describe(&roster.natures);
-        self.starts.scout.write_placeholder(&mut self.starts.best.point, job.time());
-        self.check(job)
+        Ok(is_same)
     }
 
     fn allocate(&mut self, parameters: usize, goals: usize) -> Result<(), Error> {
@@ -228,6 +237,14 @@ impl<T: Real, S: Sizes<Real = T>> Designer<S> {
         let pole = (pole.re.as_f64() as f32, pole.im.as_f64() as f32);
         Some(Error::UnstableMode { model, pole, is_unmoved: own.is_some() })
     }
+}
+
+/// It checks each.
+fn count_parameters(job: &Job<'_, impl Room>) -> Result<usize, Error> {
+    let (mut count, mut checked) = (0, Ok(()));
+    job.controller
+        .declare(&mut |parameter| (count, checked) = (count + 1, checked.and(parameter.check())))?;
+    checked.map(|()| count)
 }
 
 impl<T: Real, S: Sizes<Real = T>> Default for Designer<S> {

@@ -147,6 +147,11 @@ impl<T: Real, V: Size> Descent<T, V> {
         Ok(())
     }
 
+    /// The same from a controller that was tuned for much the same task, and is likely to be near its limits.
+    pub fn start_near(&mut self, solver: &mut impl Engine<T, V>) -> Result<(), Error> {
+        self.start(solver).map(|()| self.phase = Phase::Minimizing)
+    }
+
     /// Starts again with what the solver has learnt, if `point` is where it ended. Returns whether so.
     pub fn resume(
         &mut self,
@@ -180,8 +185,8 @@ impl<T: Real, V: Size> Descent<T, V> {
             > (T::of(EXTREME_GROWTH) * self.least_uncertainty).at_least(T::of(EXTREME))
     }
 
-    pub fn leader(&self) -> &Score<T> {
-        &self.leader.score
+    pub fn leader(&self) -> &Leader<T, V> {
+        &self.leader
     }
 
     pub fn request(&self, solver: &impl Engine<T, V>, rules: &Rules<T>) -> Request<T> {

@@ -20,7 +20,7 @@ const TURNED: f64 = 0.5;
 const NYQUIST_SHARE: f64 = 0.9;
 
 /// What is known of a parameter beforehand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Nature<T> {
     pub kind: Kind,
     /// Its usual size, in a loop whose bandwidth is one.

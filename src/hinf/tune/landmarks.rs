@@ -24,12 +24,18 @@ const RESONANT: f64 = 0.5;
 pub struct Landmarks<T> {
     /// The lowest and the highest, or zeros.
     range: (T, T),
+    /// Whether the task has none, like a mass under static weights, so that the range is only a guess.
+    is_arbitrary: bool,
     /// The frequencies of the sharpest resonances with their dampings, the sharpest first, or zeros.
     resonances: [(T, T); 3],
 }
 
 impl<T: Real> Blank for Landmarks<T> {
-    const BLANK: Self = Self { range: (T::ZERO, T::ZERO), resonances: [(T::ZERO, T::ZERO); 3] };
+    const BLANK: Self = Self {
+        range: (T::ZERO, T::ZERO),
+        is_arbitrary: false,
+        resonances: [(T::ZERO, T::ZERO); 3],
+    };
 }
 
 impl<T: Real> Landmarks<T> {
@@ -61,11 +67,29 @@ impl<T: Real> Landmarks<T> {
     /// Widens them to the bandwidths that a loop may have.
     pub fn close(&mut self, time: Time<T>) {
         let ceiling = T::of(NYQUIST_SHARE) * time.nyquist();
-        if self.range.0 == T::ZERO {
+        self.is_arbitrary = self.range.0 == T::ZERO;
+        if self.is_arbitrary {
             self.add(if ceiling.is_finite() { ceiling } else { T::ONE });
         }
         let highest = (self.range.1 * T::of(BEYOND)).at_most(ceiling);
         self.range = (self.range.0.at_most(highest) / T::of(BEYOND), highest);
+    }
+
+    /// Moves an arbitrary range to the median pole of a loop that a start has led to.
+    pub fn follow(&mut self, response: &Response<impl Room<Real = T>>) {
+        if !self.is_arbitrary {
+            return;
+        }
+        let time = response.reduced.system.time;
+        let sizes = || response.poles().map(|pole| modulus(continuous(pole, time).0));
+        let is_median = |&size: &T| {
+            sizes().filter(|&other| other < size).count() == sizes().count().saturating_sub(1) / 2
+        };
+        if let Some(median) = sizes().find(is_median).filter(|&median| median > T::ZERO) {
+            self.range = (median, median);
+            self.close(time);
+            self.is_arbitrary = true;
+        }
     }
 
     /// The frequency at this `share` of the way from the lowest to the highest, in ratios.

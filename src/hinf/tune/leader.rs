@@ -18,7 +18,8 @@ pub struct Leader<T: Real, V: Size> {
     pub is_proved: bool,
     /// Whether every evaluation must be exact, because following has missed a peak.
     pub is_wary: bool,
-    /// The evaluations since the last proof.
+    /// The last score that was proved, and the evaluations since.
+    proved: Score<T>,
     unchecked: usize,
 }
 
@@ -28,6 +29,7 @@ impl<T: Real, V: Size> Blank for Leader<T, V> {
         score: Score::BLANK,
         is_proved: false,
         is_wary: false,
+        proved: Score::BLANK,
         unchecked: 0,
     };
 
@@ -38,11 +40,14 @@ impl<T: Real, V: Size> Blank for Leader<T, V> {
 
 impl<T: Real, V: Size> Leader<T, V> {
     pub fn reset(&mut self) {
+        self.proved = Score::WORST;
         (self.score, self.is_proved, self.is_wary, self.unchecked) = (Score::WORST, true, false, 0);
     }
 
     pub fn is_proof_due(&self, rules: &Rules<T>) -> bool {
-        !self.is_proved && (self.unchecked >= BETWEEN_PROOFS || rules.is_reached(&self.score))
+        let is_newly_met = self.score.is_met(rules.slack) && !self.proved.is_met(rules.slack);
+        !self.is_proved
+            && (self.unchecked >= BETWEEN_PROOFS || is_newly_met || rules.is_reached(&self.score))
     }
 
     /// Returns whether the `point` takes the lead.
@@ -57,6 +62,7 @@ impl<T: Real, V: Size> Leader<T, V> {
         if leads {
             self.point.assign(point);
             (self.score, self.is_proved) = (score, is_exact);
+            self.proved = if is_exact { score } else { self.proved };
         }
         leads
     }
@@ -68,7 +74,7 @@ impl<T: Real, V: Size> Leader<T, V> {
             || score.hard > (seeming.hard * (T::ONE + rules.slack)).at_least(T::ONE)
             || (seeming.is_met(rules.slack) && !score.is_met(rules.slack));
         let has_missed = is_worse && !self.is_proved;
-        (self.score, self.is_proved, self.unchecked) = (score, true, 0);
+        (self.score, self.proved, self.is_proved, self.unchecked) = (score, score, true, 0);
         self.is_wary |= has_missed;
         has_missed
     }

@@ -57,7 +57,7 @@ pub struct Survey<'a, K, R: Room> {
 pub struct Scout<R: Room, V: Size> {
     pub roster: Roster<R::Real, V>,
     pub units: Units<R>,
-    landmarks: Landmarks<R::Real>,
+    pub landmarks: Landmarks<R::Real>,
     /// The best guess of this start, with its score and its sketch.
     point: Vector<R::Real, V>,
     score: Score<R::Real>,

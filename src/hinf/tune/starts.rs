@@ -141,13 +141,28 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
         Ok(())
     }
 
-    /// Begins again from the best point.
-    pub fn resume(&mut self, solver: &mut impl Engine<T, V>) -> Result<(), Error> {
+    /// Begins again from the best point, with what the solver has learnt if it `keeps_parameters` as they were
+    /// described.
+    pub fn resume(
+        &mut self,
+        solver: &mut impl Engine<T, V>,
+        keeps_parameters: bool,
+    ) -> Result<(), Error> {
         if self.stage == Stage::Unguided {
             return Ok(());
         }
-        let may_be_warm =
-            matches!(self.stage, Stage::Idle | Stage::Descending) && self.best.start == self.start;
+        // The first evaluation proves it. Without this, frequent retunes would lose every step.
+        let leader = self.descent.leader();
+        if self.stage == Stage::Descending
+            && leader.score.beats(&self.best.score, T::ZERO, self.options.slack())
+            && !leader.is_proved
+        {
+            self.best.point.assign(&leader.point);
+            self.best.start = self.start;
+        }
+        let may_be_warm = keeps_parameters
+            && matches!(self.stage, Stage::Idle | Stage::Descending)
+            && self.best.start == self.start;
         let is_warm = may_be_warm && self.descent.resume(solver, &self.best.point)?;
         if !is_warm {
             solver.admit(&mut self.best.point)?;
@@ -247,7 +262,11 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
             &mut descent.point,
             &mut descent.scales,
         )?;
-        descent.start(solver)?;
+        if self.is_retuning && self.start == 0 {
+            descent.start_near(solver)
+        } else {
+            descent.start(solver)
+        }?;
         self.stage = Stage::Descending;
         Ok(())
     }
@@ -271,7 +290,7 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
             self.descend(solver, task, structure)?;
         }
         if self.stage == Stage::Descending {
-            let leader = self.descent.leader();
+            let leader = self.descent.leader().score;
             if self.descent.evaluations == 1
                 && !leader.is_stable()
                 && leader.uncertainty == T::INFINITY
@@ -311,7 +330,7 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
     fn end_start(&mut self, outcome: Outcome, rules: &Rules<T>) {
         let best = &mut self.best;
         let is_own = best.start == self.start;
-        let other = if is_own { &best.former } else { self.descent.leader() };
+        let other = if is_own { &best.former } else { &self.descent.leader().score };
         if !best.score.is_stable() {
             best.outcome = Outcome::NotStabilized;
         } else if !best.score.beats(other, rules.agreement, rules.slack) {
@@ -321,6 +340,7 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Starts<R, V, G> {
         }
         if is_own && best.score.is_stable() {
             best.outcome = outcome;
+            self.scout.landmarks.follow(&self.objective.analyzer.response);
         }
         // A free time or frequency brings further local minima.
         let shapes = self.scout.roster.free_shapes() as u32;

@@ -182,7 +182,7 @@ impl<R: Parameters<N>, const N: usize, S: Solver<R::Real, N, (), R::Point>> Tune
     pub fn retune(&mut self) -> Result<(), Error> {
         self.starts.require_started()?;
         self.prepare();
-        self.starts.resume(&mut self.solver)
+        self.starts.resume(&mut self.solver, true)
     }
 
     /// Takes one step of the solver and evaluates each plant once: a bounded amount of work. Returns

@@ -149,6 +149,23 @@ impl<T: Real, R: Room<Real = T>> Analyzer<R> {
         self.response.load(self.closed.system(), &mut self.hamiltonian.matrix)
     }
 
+    /// Closes another channel of a loop, for which it has the room. If it still holds that loop's poles, their
+    /// number is the `order`, and they serve again unless the channel's weight adds some.
+    pub(in crate::hinf) fn close_again(
+        &mut self,
+        plant: &Plant<R>,
+        candidate: &Candidate<'_, T>,
+        order: Option<usize>,
+    ) -> Result<(), Error> {
+        self.closed.close(plant, candidate)?;
+        let (system, scratch) = (self.closed.system(), &mut self.hamiltonian.matrix);
+        if order != Some(system.states()) {
+            return self.response.load(system, scratch);
+        }
+        self.response.reduce(system, scratch);
+        Ok(())
+    }
+
     /// Finds the poles of the controller of the loop that was last closed.
     pub(in crate::hinf) fn load_controller(&mut self) -> Result<(), Error> {
         self.response.load(self.closed.controller(), &mut self.hamiltonian.matrix)

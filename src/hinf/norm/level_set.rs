@@ -16,8 +16,10 @@ const MAX_SUMMITS: usize = 5;
 const MAX_TESTS: usize = 24;
 /// One Hamiltonian serves if its resolution is so many times √ε. Down to √ε its eigenvalues must bear that out.
 const AMPLE: f64 = 10.0;
-/// A resonance is climbed if its gain is this share of the highest.
+/// A resonance is climbed if its gain is this share of the highest. A lower peak that is known is followed
+/// only roughly.
 const PROMISING: f64 = 0.6;
+const ROUGH: f64 = 0.01;
 
 /// The highest known local peaks of one response, highest first.
 #[derive(Clone)]
@@ -101,7 +103,9 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
         for &known in
             former.0.iter().filter(|known| low < known.frequency && known.frequency < high)
         {
-            let summit = follow(self.response, known, self.scope.band, self.tolerance())?;
+            let is_low = known.gain < T::of(PROMISING) * former.highest().1;
+            let tolerance = if is_low { T::of(ROUGH) } else { self.tolerance() };
+            let summit = follow(self.response, known, self.scope.band, tolerance)?;
             self.record(summit);
         }
         if former.0.is_empty() || self.summits.highest().1 == T::ZERO {

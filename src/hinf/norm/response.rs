@@ -75,14 +75,19 @@ impl<T: Real, R: Room<Real = T>> Response<R> {
         system: &System<R>,
         scratch: &mut Matrix<T, impl Sides>,
     ) -> Result<(), Error> {
-        scratch.reshape(1, system.states());
-        self.reduced.load(system, scratch.row_mut(0));
-        self.speed = self.reduced.system.a.largest();
+        self.reduce(system, scratch);
         scratch.copy_from(&self.reduced.system.a);
         hessenberg_eigenvalues(scratch, &mut self.eigenvalues)?;
         self.worst_growth =
             self.poles().map(|pole| self.growth(pole)).fold(-T::INFINITY, Limit::at_least);
         Ok(())
+    }
+
+    /// The same for a `system` that has the poles of the last one.
+    pub fn reduce(&mut self, system: &System<R>, scratch: &mut Matrix<T, impl Sides>) {
+        scratch.reshape(1, system.states());
+        self.reduced.load(system, scratch.row_mut(0));
+        self.speed = self.reduced.system.a.largest();
     }
 
     /// The real poles, and one of each conjugate pair.

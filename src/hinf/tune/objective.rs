@@ -3,7 +3,7 @@
 use super::cuts::Cuts;
 use super::gauge::{Closing, Finding, Gauge, MAX_POLES, REMEMBERED, next_pole};
 use super::score::Score;
-use super::{Request, Task, View};
+use super::{Measure, Request, Task, View};
 use crate::hinf::Error;
 use crate::hinf::norm::Analyzer;
 use crate::hinf::room::Room;
@@ -120,6 +120,8 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Objective<R, V, G> {
         request: &Request<T>,
         score: &mut Score<T>,
     ) -> Result<(), Error> {
+        let order = self.analyzer.closed.system().states();
+        let mut holds_own_poles = true;
         for (index, finding) in self.findings.iter_mut().enumerate() {
             let Some(demand) = task.demand(index) else { break };
             finding.is_hard = demand.is_hard;
@@ -129,7 +131,13 @@ impl<T: Real, R: Room<Real = T>, V: Size, G: Size> Objective<R, V, G> {
             {
                 let plant = task.plant(model, Some(View { demand: index, part }))?;
                 if !K::IS_ONE_LOOP {
-                    self.analyzer.close(plant, candidate)?;
+                    self.analyzer.close_again(
+                        plant,
+                        candidate,
+                        holds_own_poles.then_some(order),
+                    )?;
+                    holds_own_poles = self.analyzer.closed.system().states() == order
+                        && !matches!(demand.measure, Measure::Poles { of_controller: true, .. });
                 }
                 let analyzer = &mut self.analyzer;
                 let mut gauge =

@@ -114,6 +114,8 @@ fn an_integrator_whose_gain_is_bounded_to_zero_goes_away() {
             ([0.0; 3], bounds.unwrap()),
         );
         assert!(pd.parameters[1] == 0.0 && pd.growth < 0.0);
+        let closed = plant.closed_loop(&Pid::new(0.1 * units.0), pd.parameters.as_slice()).unwrap();
+        assert!((Analyzer::new().norm(&closed).unwrap().norm / pd.norm - 1.0).abs() < 1e-6);
         // No controller of the same form nearby is better by ten tolerances.
         for (index, factor) in [(0, 0.99), (0, 1.01), (2, 0.99), (2, 1.01)] {
             let mut near = pd.parameters;

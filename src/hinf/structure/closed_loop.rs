@@ -239,7 +239,7 @@ impl<T: Real> Candidate<'_, T> {
 
 impl<T: Real, R: Room<Real = T>> Plant<R> {
     /// The closed loop from `w` to `z`. Its state is the plant's, then the controller's. A weight's
-    /// integrator that the loop cancels is left out.
+    /// integrator that the loop cancels is left out, and so is a controller's whose gain is zero.
     ///
     /// # Errors
     /// As for [`controller`](Self::controller), or the loop is ill-posed or overflows.
@@ -251,7 +251,9 @@ impl<T: Real, R: Room<Real = T>> Plant<R> {
         let (mut closed, candidate) = (ClosedLoop::BLANK, Candidate::new(structure, parameters));
         make_room::<R, _>(&mut closed, self.loop_sizes(&candidate)?, (0, 0))?;
         closed.whole.close(self, &candidate, &mut [])?;
-        closed.hidden.roles().fill(Role::BUSY);
+        for (state, role) in closed.hidden.roles().iter_mut().enumerate() {
+            *role = Role::by_value(&closed.whole.controller, state);
+        }
         closed.hidden.find(self, &closed.whole.system);
         Ok(if closed.is_cancelled() { closed.system().clone() } else { closed.whole.system })
     }

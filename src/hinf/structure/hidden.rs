@@ -29,7 +29,15 @@ impl Blank for Role {
 }
 
 impl Role {
-    pub const BUSY: Self = Self { is_read: true, is_driven: true };
+    /// By the entries of a `controller` alone. Only an integrator that runs with no gain is then idle.
+    pub fn by_value<T: Real>(controller: &System<impl Room<Real = T>>, state: usize) -> Self {
+        let System { a, b, c, time, .. } = controller;
+        let has_no_gain = a.at(state, state) == time.at_rest()
+            && c.column_magnitude(state) == T::ZERO
+            && (0..a.height()).all(|other| other == state || a.at(other, state) == T::ZERO)
+            && b.row(state).iter().any(|&entry| entry != T::ZERO);
+        Self { is_read: !has_no_gain, is_driven: true }
+    }
 
     pub fn note<T>(roles: &mut [Self], term: &Term<T>) {
         if term.row == term.column {

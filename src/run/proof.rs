@@ -19,6 +19,9 @@ const CANCELLATION: f64 = 8.0;
 /// A weight below this many roundings is a speck that the subproblem's arithmetic left.
 const SPECK: f64 = 16.0;
 
+/// The way across a ball is off by up to this many roundings.
+const ACROSS_ROUNDINGS: f64 = 2.0;
+
 /// A proof is not refined once its gap is within this share of the goal of the subproblem's own.
 const GOOD_ENOUGH: f64 = 0.05;
 
@@ -112,7 +115,9 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         if let Some((middle, radius)) = region.domain.sphere() {
             terms.divide(region.scales);
             let across = radius * terms.norm();
-            gap.size = across - terms.dot(&scratch.difference(middle, region.centre));
+            // Near the surface the two cancel, and the certificate must cover what that loses.
+            gap.size = across - terms.dot(&scratch.difference(middle, region.centre))
+                + roundings::<T>(ACROSS_ROUNDINGS) * across;
             gap.rounding += roundings::<T>(ROUNDINGS) * across;
         }
         Gap { size: gap.size + *error, ..gap }

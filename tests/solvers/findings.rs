@@ -13,6 +13,7 @@ test_every_method!(
     a_remote_start_is_projected_in_full,
     a_remote_start_finds_a_small_ball,
     a_bound_on_a_ball_allows_for_its_rounding,
+    a_certificate_on_a_ball_allows_for_its_rounding,
     a_subnormal_start_finds_the_domain,
     a_projection_on_the_origin_ends_there
 );
@@ -63,6 +64,20 @@ fn a_bound_on_a_ball_allows_for_its_rounding(method: Method) {
     }
     let report = audit.report();
     assert!(report.lower_bound <= Some(least as f32), "{report}");
+}
+
+/// The start lands a rounding away from the minimum, where the way across the ball cancels.
+fn a_certificate_on_a_ball_allows_for_its_rounding(method: Method) {
+    for steepness in (0..40).map(|step| 7.027_772_691_204_297 + f64::from(step) / 7.0) {
+        let mut audit = in_plane(method, &Region::ball([0.5, 0.0].into(), 0.5));
+        audit.start(&Vector::zeros(), 1.0).unwrap();
+        while let Some(x) = audit.ask() {
+            audit.tell(&x, (steepness * x[0], [steepness, 0.0].into())).unwrap();
+        }
+        let (report, certificate) = (audit.report(), audit.report().certificate);
+        let fall = certificate.error + certificate.subgradient_norm * report.x.norm();
+        assert!(report.value <= fall * (1.0 + 1e-9), "{report}");
+    }
 }
 
 /// The third answer makes a descent step, and only ties with the null step before it.

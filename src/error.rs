@@ -160,6 +160,7 @@ impl<E> Error<E> {
             "lift" => "in (`descent`, 1)",
             "growth" => "finite and above 1",
             "noise" => "in (0, 1) as a method's setting, and finite and at least 0 as an option",
+            "max_calls" => "at least 0",
             "first_accuracy" | "aggregate_tolerances" => "finite and at least 0",
             "max_pivots" | "with_parts" => "at least 1",
             "target" | "lower_bound" | "upper_bound" => "a number",

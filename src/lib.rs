@@ -98,6 +98,9 @@ mod differences;
 mod domain;
 #[cfg(feature = "alloc")]
 pub mod dynamic;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod erased;
 mod error;
 #[cfg(feature = "hinf")]
 pub mod hinf;

@@ -50,6 +50,9 @@ pub trait Sealed {
 
     #[doc(hidden)]
     fn to_integer(self) -> i32;
+
+    #[doc(hidden)]
+    fn to_count(self) -> usize;
 }
 
 impl Sealed for f32 {
@@ -72,6 +75,10 @@ impl Sealed for f32 {
     fn to_integer(self) -> i32 {
         self as i32
     }
+
+    fn to_count(self) -> usize {
+        self as usize
+    }
 }
 
 impl Sealed for f64 {
@@ -93,6 +100,10 @@ impl Sealed for f64 {
 
     fn to_integer(self) -> i32 {
         self as i32
+    }
+
+    fn to_count(self) -> usize {
+        self as usize
     }
 }
 

@@ -87,7 +87,7 @@ pub struct BoxSet<T: Real, N: Size> {
     pub(super) binding: bool,
 }
 
-#[cfg(feature = "hinf")]
+#[cfg(any(feature = "alloc", feature = "hinf"))]
 impl<T: Real, N: Size> BoxSet<T, N> {
     /// Changes it in place. The `sides` must be in order.
     pub fn set_sides(&mut self, sides: impl Iterator<Item = (T, T)>) {

@@ -5,6 +5,8 @@ mod ball;
 mod bounds;
 #[cfg(feature = "alloc")]
 pub mod dynamic;
+#[cfg(feature = "alloc")]
+mod editable;
 mod landing;
 mod outline;
 mod polyhedron;
@@ -18,6 +20,8 @@ pub use ball::Ball;
 pub use bounds::Bounds;
 #[cfg(feature = "hinf")]
 pub use bounds::BoxSet;
+#[cfg(feature = "alloc")]
+pub use editable::Editable;
 pub use landing::{LOOSE_ROUNDINGS, Tangent};
 pub use outline::Outline;
 pub use polyhedron::Polyhedron;

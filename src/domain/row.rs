@@ -5,7 +5,7 @@ use nalgebra::SVector;
 use crate::active_set::ROUNDINGS;
 use crate::linalg::first_non_finite;
 use crate::real::{Limit, roundings};
-use crate::storage::{Blank, Scratch, Size, Space, Temp, Vector};
+use crate::storage::{Blank, Scratch, Size, Space, Supply, Temp, Vector};
 use crate::{Error, Real};
 
 /// A feasibility cut excludes its point clearly if it does so by this many times its rounding.
@@ -60,6 +60,10 @@ pub type RowOf<S> = Row<<S as Space>::Real, <S as Space>::Variables>;
 
 impl<T: Real, N: Size> Blank for Row<T, N> {
     const BLANK: Self = Self { normal: Vector::BLANK, limit: T::ZERO, equality: false };
+
+    fn reserve(&mut self, supply: &mut Supply) {
+        self.normal.reserve(supply);
+    }
 }
 
 impl<T: Real, N: Size> Row<T, N> {

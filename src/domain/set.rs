@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::RowOf;
+use crate::active_set::RowId;
 use crate::error::{Argument, check_length};
 use crate::storage::{Blank, Capacity, Const, Size, Space, VectorOf};
 use crate::{Error, Real};
@@ -40,6 +41,9 @@ pub trait Set: Space + Clone {
     fn sphere(&self) -> Option<(&VectorOf<Self>, Self::Real)> {
         None
     }
+
+    /// Sees the rows' multipliers that have proved a new lower bound. Their cuts may not last.
+    fn note_proof(&mut self, _multipliers: impl Iterator<Item = (RowId, Self::Real)>) {}
 
     /// Fails unless it is a set of so many `variables`.
     fn check_variables(&self, variables: usize) -> Result<(), Error> {

@@ -11,7 +11,7 @@ use crate::domain::{Describe, Set};
 use crate::error::require;
 use crate::layout::{Carried, Contents, Dynamic, Layout};
 use crate::method::ConstrainedFamily;
-use crate::run::{Family, Method};
+use crate::run::{Driver, Family, Method};
 use crate::scales::dynamic::Scales;
 use crate::storage::{Blank, Capacity, Counts, Dyn, Size, Stock};
 
@@ -24,6 +24,15 @@ type Changed<F, C, D, P, K> =
     Result<Minimizer<F, Dynamic<(<C as Contents<Dyn>>::Real, D, P, K)>>, Error>;
 
 type SetOf<C> = <Dynamic<C> as Layout>::Domain;
+type ModelOf<F, C> = <<F as Family>::Method<Dynamic<C>> as Method>::Model;
+
+/// What a domain asks of a solver's memory.
+#[derive(Clone, Copy)]
+pub struct Demands {
+    pub rows: usize,
+    pub has_bounds: bool,
+    pub is_ball: bool,
+}
 
 impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
     /// A solver of so many `variables` with room for so many `cuts`, with the default options, over
@@ -82,7 +91,7 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
             || new.temporaries > old.temporaries
             || (new.has_bounds && !old.has_bounds)
         {
-            let mut fresh = <(<F::Method<Dynamic<C>> as Method>::Model, Stock<C::Real>)>::BLANK;
+            let mut fresh = <(ModelOf<F, C>, Stock<C::Real>)>::BLANK;
             Dyn::provide(&mut fresh, new)?;
             (self.driver.search.bundle, self.stock) = fresh;
         }
@@ -141,10 +150,17 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         Dyn::provide(&mut solver, Self::fit(counts, domain)?).map(|()| solver)
     }
 
-    /// Checks the sizes against each other and the `domain`, and adds those that follow from it.
     fn fit(counts: Counts, domain: &SetOf<C>) -> Result<Counts, Error> {
-        type ModelOf<F, C> = <<F as Family>::Method<Dynamic<C>> as Method>::Model;
-        let (Counts { variables, cuts, parts, .. }, rows) = (counts, domain.rows());
+        let (has_bounds, is_ball) = (domain.sides().is_some(), domain.sphere().is_some());
+        let fitted =
+            Self::fit_to(counts, Demands { rows: domain.rows().len(), has_bounds, is_ball })?;
+        domain.check_variables(counts.variables).map(|()| fitted)
+    }
+
+    /// Checks the sizes against each other, and adds those that follow from a domain's `demands`.
+    pub(crate) fn fit_to(counts: Counts, demands: Demands) -> Result<Counts, Error> {
+        let (Counts { variables, cuts, parts, .. }, Demands { rows, has_bounds, is_ball }) =
+            (counts, demands);
         if variables == 0 {
             return Err(Error::NoVariables);
         }
@@ -152,23 +168,40 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         if cuts < least {
             return Err(Error::TooFewCuts { found: cuts, least });
         }
-        domain.check_variables(variables)?;
-
-        // In a dense metric the bounds are rows too, numbered before the domain's own.
-        let has_bounds = domain.sides().is_some();
-        let has_dense_metric = ModelOf::<F, C>::HAS_METRIC && is_dense(variables);
-        let has_bound_rows = has_dense_metric && (has_bounds || !rows.is_empty());
-        let all_rows = rows.len().saturating_add(if has_bound_rows { variables } else { 0 });
+        let bound_rows = if has_bounds || rows > 0 { Self::bound_rows(variables) } else { 0 };
+        let all_rows = rows.saturating_add(bound_rows);
         if cuts.max(all_rows) >= NO_PART.into() {
             return Err(Error::TooLarge);
         }
         let for_domain = match () {
-            () if all_rows > 0 || domain.sphere().is_some() => ROW_TEMPORARIES,
+            () if all_rows > 0 || is_ball => ROW_TEMPORARIES,
             () if has_bounds => BOUND_TEMPORARIES,
             () => 0,
         };
         let temporaries = ModelOf::<F, C>::TEMPORARIES + for_domain;
         Ok(Counts { columns: variables.min(cuts + all_rows), has_bounds, temporaries, ..counts })
+    }
+
+    /// In a dense metric the bounds are rows too, numbered before the domain's own.
+    fn bound_rows(variables: usize) -> usize {
+        if ModelOf::<F, C>::HAS_METRIC && is_dense(variables) { variables } else { 0 }
+    }
+
+    /// The domain's rows that were active in the last subproblem, each with its multiplier.
+    pub(crate) fn active_rows(&self) -> impl Iterator<Item = (usize, C::Real)> {
+        let first = Self::bound_rows(self.variables());
+        self.driver.search.bundle.store().active_rows().filter_map(move |(row, multiplier)| {
+            Some((usize::from(row.index).checked_sub(first)?, row.sense::<C::Real>() * multiplier))
+        })
+    }
+
+    pub(crate) fn driver(&self) -> &Driver<F::Method<Dynamic<C>>> {
+        &self.driver
+    }
+
+    /// Whoever changes it must stop the run.
+    pub(crate) fn edit_domain(&mut self) -> &mut SetOf<C> {
+        &mut self.driver.search.domain
     }
 }
 

@@ -8,6 +8,9 @@ mod fixed;
 
 use core::fmt;
 
+#[cfg(feature = "alloc")]
+pub use dynamic::Demands;
+
 use crate::Options;
 use crate::bundle::Model;
 use crate::layout::{Layout, PayloadOf, Recoverable};

@@ -143,6 +143,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         let bound = run.centre_value() - gap.size - rounding - noise;
         if bound > run.proved_bound.map_or(-T::INFINITY, |old| old.value) {
             run.proved_bound = Some(Bound { value: bound, hidden_slope });
+            self.domain.note_proof(self.bundle.store().active_rows());
         }
     }
 }

@@ -110,6 +110,11 @@ impl<T: Real, N: Size> Run<T, N> {
         }
     }
 
+    #[cfg(feature = "alloc")]
+    pub fn has_proved_bound(&self) -> bool {
+        self.proved_bound.is_some()
+    }
+
     /// The gap test.
     pub(super) fn test_gap(&mut self) -> Next {
         match self.lower_bound().map(|bound| self.best_value() - bound) {

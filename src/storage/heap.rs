@@ -14,6 +14,9 @@ use crate::{Error, Real};
 /// How many temporaries a step holds at once that are shorter or longer than a point.
 const OTHER_TEMPORARIES: usize = 8;
 
+/// No item needs more.
+const ALIGNMENT: usize = 8;
+
 #[derive(Clone, Debug)]
 pub struct Dyn;
 
@@ -31,19 +34,46 @@ impl<X: Blank> Slots<X> for Vec<X> {
     }
 
     fn reserve(&mut self, count: usize, supply: &mut Supply) {
-        if let Some(before) = supply.bytes {
-            supply.bytes = Some(size_of::<X>());
+        stock_up(self, count, supply, |supply| {
             let mut item = X::BLANK;
             item.reserve(supply);
-            let each = supply.bytes.unwrap_or(usize::MAX);
-            supply.bytes = Some(before.saturating_add(each.saturating_mul(count)));
-            return;
-        }
-        supply.has_failed = supply.has_failed || self.try_reserve_exact(count).is_err();
-        if !supply.has_failed {
-            self.resize(count, X::BLANK);
-            self.iter_mut().for_each(|item| item.reserve(supply));
-        }
+            item
+        });
+    }
+}
+
+/// What a piece of so many `bytes` takes where pieces follow each other.
+pub fn padded(bytes: usize) -> usize {
+    bytes.checked_next_multiple_of(ALIGNMENT).unwrap_or(usize::MAX)
+}
+
+/// Fills an empty `list` with `count` items, or adds up the memory that this would take.
+pub fn stock_up<X>(
+    list: &mut Vec<X>,
+    count: usize,
+    supply: &mut Supply,
+    make: impl Fn(&mut Supply) -> X,
+) {
+    if let Some(before) = supply.bytes {
+        supply.bytes = Some(0);
+        make(supply);
+        let held = supply.bytes.unwrap_or(usize::MAX).saturating_mul(count);
+        let own = padded(size_of::<X>().saturating_mul(count));
+        supply.bytes = Some(before.saturating_add(own).saturating_add(held));
+        return;
+    }
+    supply.has_failed = supply.has_failed || list.try_reserve_exact(count).is_err();
+    if !supply.has_failed {
+        list.resize_with(count, || make(supply));
+    }
+}
+
+impl Dyn {
+    /// The bytes that [`provide`](Capacity::provide) would allocate.
+    pub fn measure(whole: &mut impl Blank, counts: Counts) -> Result<usize, Error> {
+        let mut supply = Supply { counts, bytes: Some(0), has_failed: false };
+        whole.reserve(&mut supply);
+        supply.bytes.filter(|&bytes| isize::try_from(bytes).is_ok()).ok_or(Error::TooLarge)
     }
 }
 
@@ -51,15 +81,13 @@ impl Capacity for Dyn {
     type Slots<X: Blank> = Vec<X>;
 
     fn provide(whole: &mut impl Blank, counts: Counts) -> Result<(), Error> {
-        let mut supply = Supply { counts, bytes: Some(0), has_failed: false };
-        whole.reserve(&mut supply);
-        let bytes = supply.bytes.take().filter(|&bytes| isize::try_from(bytes).is_ok());
-        let bytes = bytes.ok_or(Error::TooLarge)?;
+        let bytes = Self::measure(whole, counts)?;
         // A system that overcommits would grant every small piece, and kill the process once they are
         // written. It does refuse one request for far more than it has.
         let mut probe = Vec::<u8>::new();
-        supply.has_failed = probe.try_reserve_exact(bytes).is_err();
+        let has_failed = probe.try_reserve_exact(bytes).is_err();
         drop(core::hint::black_box(probe));
+        let mut supply = Supply { counts, bytes: None, has_failed };
         whole.reserve(&mut supply);
         if supply.has_failed { Err(Error::OutOfMemory { bytes }) } else { Ok(()) }
     }

@@ -15,7 +15,7 @@ mod size;
 pub use blank::{Blank, Counts, Supply};
 pub use fixed::Const;
 #[cfg(feature = "alloc")]
-pub use heap::{Dyn, Stock};
+pub use heap::{Dyn, Stock, padded, stock_up};
 pub use list::{List, Square, Vector};
 pub use scratch::{Scratch, Temp};
 pub use size::{Capacity, ScratchOf, Size, Space, TempOf, VectorOf};

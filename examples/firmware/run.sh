@@ -3,41 +3,25 @@
 # With --all-sizes it measures N = 4 and 20 too, and prints the table of docs/embedded.md.
 #
 # It needs qemu-system-arm, binutils-arm-none-eabi, and either rustup's thumbv7em-none-eabihf target
-# or Debian's rustc-web, cargo-web and rust-web-src.
+# or Debian's rustc-web, cargo-web and rust-web-src. As root on Debian, it installs them.
 set -euo pipefail
 cd "$(dirname "$0")"
 
-target=thumbv7em-none-eabihf
-out=target/$target/release
+out=target/thumbv7em-none-eabihf/release
 sizes=(10)
 [[ ${1:-} == --all-sizes ]] && sizes=(4 10 20)
 export CARGO_TARGET_DIR=target
 
-fail() {
-    echo "error: $*" >&2
-    exit 1
-}
+source ./cortex-m4.sh
 
 build() {
-    if [[ -d $(rustc --print sysroot)/lib/rustlib/$target ]]; then
-        cargo build --quiet --release --target $target "$@"
-    elif [[ -x /usr/bin/cargo && -e $(/usr/bin/rustc --print sysroot)/lib/rustlib/src ]]; then
-        # Debian's Rust ships the source of `core`, but no linker for the target.
-        RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Clinker=$(rustc --print target-libdir)/../bin/rust-lld" \
-            /usr/bin/cargo build --quiet --release -Zbuild-std=core --target $target "$@"
-    else
-        fail "no Rust for the Cortex-M4; run: rustup target add $target"
-    fi
+    cross_build build core --release "$@"
 }
 
-for tool in qemu-system-arm arm-none-eabi-size arm-none-eabi-nm; do
-    command -v $tool >/dev/null || fail "$tool is missing; install qemu-system-arm and binutils-arm-none-eabi"
-done
-
+require_cortex_m4
 build --bin firmware
-timeout 300 qemu-system-arm -M mps2-an386 -cpu cortex-m4 -nographic -nic none -icount shift=0,sleep=off \
-    -semihosting-config enable=on,target=native -kernel $out/firmware </dev/null 2>&1 |
-    tee target/board.txt | grep -Ev '^(iterates |cost |qemu.*has no peer)' || fail "the firmware gave a wrong answer"
+emulate $out/firmware |
+    tee target/board.txt | grep -Ev '^(iterates|cost) ' || fail "the firmware gave a wrong answer"
 
 # The desk build lives apart, so that two compilers never share a folder.
 CARGO_TARGET_DIR=target/desk cargo run --quiet --bin firmware >target/desk.txt

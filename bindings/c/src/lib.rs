@@ -1,0 +1,29 @@
+//! The C library. The doc comments of what it exports are those of `include/nonsmooth.h`.
+//!
+//! `double` and `float` are the boundary. They pass their pointers to `calls`, which checks them and
+//! calls a safe `Solver`.
+
+#![cfg_attr(target_os = "none", no_std)]
+#![allow(clippy::missing_safety_doc, reason = "the top of the header states the one contract")]
+
+extern crate alloc;
+
+mod arena;
+mod calls;
+mod codes;
+#[cfg(feature = "double")]
+mod double;
+#[cfg(feature = "float")]
+mod float;
+mod pointers;
+mod records;
+mod solver;
+
+/// Nothing here panics. A hosted library aborts if it ever does, and this one leaves it to the watchdog.
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
+    loop {
+        core::hint::spin_loop();
+    }
+}

@@ -16,6 +16,25 @@ pub(super) fn square<T: Real>(v: T) -> T {
     v * v
 }
 
+pub(super) fn cube<T: Real>(v: T) -> T {
+    v * v * v
+}
+
+// nalgebra's own functions become the platform's when any crate turns on `std`. The counts of calls
+// would then depend on the machine and on the features.
+
+pub(super) fn exponential<T: Real>(v: T) -> T {
+    v.through_libm(libm::expf, libm::exp)
+}
+
+pub(super) fn logarithm<T: Real>(v: T) -> T {
+    v.through_libm(libm::logf, libm::log)
+}
+
+pub(super) fn sine_and_cosine<T: Real>(v: T) -> (T, T) {
+    (v.through_libm(libm::sinf, libm::sin), v.through_libm(libm::cosf, libm::cos))
+}
+
 pub(super) fn vector<T: Real, const N: usize>(entries: [f64; N]) -> SVector<T, N> {
     entries.map(T::of).into()
 }

@@ -5,7 +5,7 @@ use core::f64::consts::SQRT_2;
 use nalgebra::{SVector, Vector2};
 
 use super::Classic;
-use super::calculus::{Answer, max_of, sign, square, tabulate};
+use super::calculus::{Answer, logarithm, max_of, sign, square, tabulate};
 use super::convex::{cb3_pieces, largest_magnitude, lq};
 use super::nonconvex::{crescent_pieces, mifflin2};
 use crate::Real;
@@ -68,7 +68,7 @@ impl<T: Real> Classic<T, 50> {
             let sum = x.sum();
             let total = (sum.abs(), SVector::repeat(sign(sum)));
             let (largest, slope) = max_of([total, largest_magnitude(x)]);
-            (largest.ln_1p(), slope / (T::ONE + largest))
+            (largest.through_libm(libm::log1pf, libm::log1p), slope / (T::ONE + largest))
         })
     }
 }
@@ -94,10 +94,10 @@ fn alternating<T: Real>(odd: f64, even: f64) -> SVector<T, 50> {
 /// |a|^(b² + 1) at (a, b).
 fn brown_power<T: Real>(pair: &Vector2<T>) -> Answer<T, 2> {
     let (base, exponent) = (pair.x.abs(), square(pair.y));
-    let power = base.powf(exponent);
+    let power = T::of(libm::pow(base.as_f64(), exponent.as_f64()));
     let value = base * power;
     // The logarithm loses to the power as the base goes to zero.
-    let value_times_log = if base == T::ZERO { T::ZERO } else { value * base.ln() };
+    let value_times_log = if base == T::ZERO { T::ZERO } else { value * logarithm(base) };
     let by_base = (exponent + T::ONE) * power * sign(pair.x);
     (value, Vector2::new(by_base, (pair.y + pair.y) * value_times_log))
 }

@@ -5,7 +5,9 @@ use core::f64::consts::SQRT_2;
 use nalgebra::{SVector, Vector2, Vector4};
 
 use super::Classic;
-use super::calculus::{Answer, along_axis, first_largest, max_of, sign, square, tabulate, vector};
+use super::calculus::{
+    Answer, along_axis, cube, exponential, first_largest, max_of, sign, square, tabulate, vector,
+};
 use crate::Real;
 
 impl<T: Real> Classic<T, 2> {
@@ -65,11 +67,11 @@ impl<T: Real> Classic<T, 2> {
         Self::new("Wolfe", vector([3.0, 2.0]), -8.0, |x| {
             let [three, four, five, nine, sixteen] = [3.0, 4.0, 5.0, 9.0, 16.0].map(T::of);
             if x.x > x.y.abs() {
-                let radius = (three * x.x).hypot(four * x.y);
+                let radius = T::of(libm::hypot((three * x.x).as_f64(), (four * x.y).as_f64()));
                 let slope = Vector2::new(nine * x.x, sixteen * x.y) / radius;
                 return (five * radius, slope * five);
             }
-            let eighth_power = x.x.min(T::ZERO).powi(8);
+            let eighth_power = square(square(square(x.x.min(T::ZERO))));
             (
                 (nine - eighth_power) * x.x + sixteen * x.y.abs(),
                 Vector2::new(nine - nine * eighth_power, sixteen * sign(x.y)),
@@ -180,11 +182,11 @@ pub(super) fn lq<T: Real>(x: &Vector2<T>) -> Answer<T, 2> {
 pub(super) fn cb3_pieces<T: Real>(x: &Vector2<T>) -> [Answer<T, 2>; 3] {
     let two = T::of(2.0);
     let offset = x.add_scalar(-two);
-    let exponential = two * (x.y - x.x).exp();
+    let steep = two * exponential(x.y - x.x);
     [
         quartic_plus_square(x),
         (offset.norm_squared(), offset * two),
-        (exponential, Vector2::new(-exponential, exponential)),
+        (steep, Vector2::new(-steep, steep)),
     ]
 }
 
@@ -194,8 +196,8 @@ pub(super) fn largest_magnitude<T: Real, const N: usize>(x: &SVector<T, N>) -> A
 }
 
 fn quartic_plus_square<T: Real>(x: &Vector2<T>) -> Answer<T, 2> {
-    let slope = Vector2::new(T::of(4.0) * x.x.powi(3), x.y + x.y);
-    (x.x.powi(4) + square(x.y), slope)
+    let slope = Vector2::new(T::of(4.0) * cube(x.x), x.y + x.y);
+    (square(square(x.x)) + square(x.y), slope)
 }
 
 fn split_ramp<T: Real>() -> SVector<T, 20> {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use nalgebra::SVector;
 
 use super::Problem;
-use super::random::offset_within;
+use super::random::{offset_within, uniform};
 use crate::Real;
 
 /// Each failed try quarters the radius, so this many span every scale that `f64` resolves.
@@ -51,8 +51,8 @@ impl<'a, T: Real, const N: usize> EpsilonOracle<'a, T, N> {
             return (value, slope);
         }
         let neighbour = self.neighbouring_slope(x, value, accuracy).unwrap_or(slope);
-        let shortfall = accuracy * T::of(self.rng.f64());
-        (value - shortfall, slope.lerp(&neighbour, T::of(self.rng.f64())))
+        let shortfall = accuracy * T::of(uniform(&mut self.rng));
+        (value - shortfall, slope.lerp(&neighbour, T::of(uniform(&mut self.rng))))
     }
 
     /// The slope of a nearby cut that passes below `value` at `x`, but by no more than `accuracy`.

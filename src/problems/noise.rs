@@ -4,7 +4,7 @@ use fastrand::Rng;
 use nalgebra::SVector;
 
 use super::Problem;
-use super::random::offset_within;
+use super::random::{offset_within, uniform};
 use crate::Real;
 
 const LEVEL: f64 = 0.01;
@@ -94,7 +94,7 @@ impl<'a, T: Real, const N: usize> Noisy<'a, T, N> {
             return (value, slope);
         }
         let (value_bound, slope_bound) = self.noise.bounds_at(x.norm());
-        let value_error = value_bound * T::of(2.0 * self.rng.f64() - 1.0);
+        let value_error = value_bound * T::of(2.0 * uniform(&mut self.rng) - 1.0);
         (value + value_error, slope + offset_within::<T, N>(slope_bound, &mut self.rng))
     }
 }

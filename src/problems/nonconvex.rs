@@ -4,7 +4,9 @@ use libm::{exp, sin};
 use nalgebra::{SVector, Vector2, Vector5, Vector6};
 
 use super::Classic;
-use super::calculus::{Answer, max_of, norm, sign, square, vector};
+use super::calculus::{
+    Answer, cube, exponential, max_of, norm, sign, sine_and_cosine, square, vector,
+};
 use super::convex::quadratic;
 use crate::Real;
 
@@ -94,7 +96,7 @@ fn hs78<T: Real>(x: &Vector5<T>) -> Answer<T, 5> {
     let equations = [
         quadratic(x, [1.0; 5], [0.0; 5], -10.0),
         (b * c - five * d * e, Vector5::new(zero, c, b, -five * e, -five * d)),
-        (a.powi(3) + b.powi(3) + T::ONE, Vector5::new(a * a, b * b, zero, zero, zero) * three),
+        (cube(a) + cube(b) + T::ONE, Vector5::new(a * a, b * b, zero, zero, zero) * three),
     ];
     let mut value = x.product();
     let mut slope = Vector5::from_fn(|i, _| x.remove_row(i).product());
@@ -110,8 +112,8 @@ fn el_attar<T: Real>(x: &Vector6<T>) -> Answer<T, 6> {
     for sample in 0..=50 {
         let time = f64::from(sample) / 10.0;
         let t = T::of(time);
-        let (envelope, decay) = ((-x[1] * t).exp(), (-x[5] * t).exp());
-        let (sine, cosine) = (x[2] * t + x[3]).sin_cos();
+        let (envelope, decay) = (exponential(-x[1] * t), exponential(-x[5] * t));
+        let (sine, cosine) = sine_and_cosine(x[2] * t + x[3]);
         let (wave, by_phase) = (envelope * cosine, -x[0] * envelope * sine);
         let residual = x[0] * wave + x[4] * decay - T::of(el_attar_target(time));
         let gradient =

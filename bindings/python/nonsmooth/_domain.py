@@ -1,10 +1,10 @@
-"""Bounds and linear constraints, in SciPy's forms. A function is only called inside them."""
+"""Bounds and linear constraints, in SciPy's forms. Every point that a solver asks for is inside them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Array, spread, to_array, to_matrix, to_number, wrong_shape
@@ -75,13 +75,15 @@ class Domain(NamedTuple):
     matrix: Array
     least: Array
     most: Array
+    #: The rows that finite differences must keep too. Samples along rows are slower and less exact.
+    kept: NDArray[np.bool_]
     #: For each row, the place of its constraint in the user's list.
     places: list[int]
 
     @staticmethod
     def read(bounds: Bounds, constraints: list[Constraint], variables: int) -> "Domain":
         """It takes the linear ones among the `constraints`."""
-        pieces, places = [(np.empty((0, variables)), np.empty(0), np.empty(0))], []
+        pieces, places = [(np.empty((0, variables)), np.empty(0), np.empty(0), np.empty(0))], []
         for place, constraint in enumerate(constraints):
             if isinstance(constraint, Linear):
                 what = f"constraint {place}"
@@ -91,10 +93,11 @@ class Domain(NamedTuple):
                 check_limits(*limits, what)
                 if not np.isfinite(matrix).all():
                     raise _native.Error(f"A of {what} is not finite")
-                pieces.append((matrix, *limits))
+                kept = spread(getattr(constraint, "keep_feasible", False), len(matrix), f"keep_feasible of {what}")
+                pieces.append((matrix, *limits, kept))
                 places += [place] * len(matrix)
-        matrix, least, most = (np.concatenate(side) for side in zip(*pieces, strict=True))
-        return Domain(*read_bounds(bounds, variables), matrix, least, most, places)
+        matrix, least, most, kept = (np.concatenate(side) for side in zip(*pieces, strict=True))
+        return Domain(*read_bounds(bounds, variables), matrix, least, most, kept != 0, places)
 
     def confine(self, engine: _native.Engine) -> None:
         engine.set_bounds(self.lower, self.upper)
@@ -108,7 +111,7 @@ class Domain(NamedTuple):
         return engine.ask()
 
     def differences(self, outputs: int, step: float | None) -> _native.Differences:
-        linear = [self.matrix.ravel(), self.least, self.most]
+        linear = [self.matrix[self.kept].ravel(), self.least[self.kept], self.most[self.kept]]
         return _native.Differences(outputs, [self.lower, self.upper], linear, step)
 
     def violation(self, x: Array) -> float:

@@ -53,7 +53,8 @@ def minimize(
         A `Bounds`, or a pair for each variable, with `None` for no bound.
     constraints
         Any of `LinearConstraint`, `NonlinearConstraint` and dictionaries with "type", "fun", "jac" and
-        "args". No function is called outside the bounds, or the linear constraints beyond rounding.
+        "args". No function is called outside the bounds. The linear constraints hold to rounding too, except
+        in the samples of finite differences, unless they have `keep_feasible`.
     tol
         Aim for f − f* ≤ tol·(1 + |f*|). The default is 1e-8.
     callback

@@ -173,8 +173,8 @@ class Solver:
         signs = [one.sign for one in self._nonlinear for _ in range(one.size)] + [1.0] * self._told
         domain, linear = self._domain, report["linear_multipliers"]
         if self._samples is not None or not all(one.has_jacobian for one in self._nonlinear):
-            # Differences stay on the equalities, and so see no slope across them.
-            linear[domain.least == domain.most] = np.nan
+            # Differences that stay on an equality see no slope across it.
+            linear[domain.kept & (domain.least == domain.most)] = np.nan
         order = np.argsort(domain.places + self._places, kind="stable")
         result.maxcv = float(violations.max(initial=domain.violation(result.x)))
         result.constr = np.concatenate([domain.matrix @ result.x, values])[order]

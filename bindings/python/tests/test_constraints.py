@@ -148,7 +148,28 @@ def test_a_stated_tolerance_holds():
     assert 1e6 * (result.x @ result.x - 1) <= 1e-7
 
 
-def test_differences_claim_no_multiplier_across_an_equality():
-    constraint = LinearConstraint([[1, 1], [1, 0]], [1, -np.inf], [1, -1])
-    result = nonsmooth.minimize(lambda x: x @ x, [0, 0], constraints=constraint)
-    np.testing.assert_allclose(result.multipliers, [np.nan, 6], rtol=1e-4)
+@pytest.mark.parametrize(("keeps", "multipliers"), [(False, [-4, 6]), (True, [np.nan, 6])])
+def test_differences_keep_to_rows_only_if_told_to(keeps, multipliers):
+    def function(x):
+        assert not keeps or (abs(x.sum() - 1) < 1e-14 and x[0] <= -1 + 1e-14)
+        return x @ x
+
+    constraint = LinearConstraint([[1, 1], [1, 0]], [1, -np.inf], [1, -1], keep_feasible=keeps)
+    result = nonsmooth.minimize(function, [0, 0], constraints=constraint)
+    np.testing.assert_allclose(result.multipliers, multipliers, rtol=1e-4)
+
+
+def test_a_portfolio_on_the_simplex_needs_values_alone():
+    losses = np.random.default_rng(0).normal(-0.01, 0.05, (300, 30))
+    arguments = {"bounds": [(0, 1)] * 30, "constraints": LinearConstraint(np.ones(30), 1, 1)}
+    result = nonsmooth.minimize(lambda w: np.sort(losses @ w)[-15:].mean(), np.full(30, 1 / 30), **arguments)
+    dual = linprog(
+        np.append(np.zeros(300), -1),
+        np.column_stack([-losses.T, np.ones(30)]),
+        np.zeros(30),
+        [np.append(np.ones(300), 0)],
+        [1],
+        [(0, 1 / 15)] * 300 + [(None, None)],
+    )
+    assert result.success
+    assert result.fun == pytest.approx(-dual.fun, abs=1e-8)

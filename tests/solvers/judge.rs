@@ -5,8 +5,11 @@ use nonsmooth::Status;
 use crate::checks::audit::Audit;
 use crate::checks::judge::convex::Convex;
 use crate::checks::judge::nonconvex::Nonconvex;
-use crate::checks::judge::{Case, Ruling, try_convex, try_drifting, try_nonconvex};
-use crate::checks::methods::Method;
+use crate::checks::judge::{
+    Case, Ruling, try_convex, try_convex_with, try_drifting, try_nonconvex,
+};
+use crate::checks::methods::{Boxed, Method};
+use crate::checks::region::{Region, Shape};
 use crate::checks::source::Source;
 use crate::fixtures::assert_at_most;
 
@@ -36,7 +39,11 @@ fn convex_claims_are_true(method: Method) {
 /// Far out, the terms of a hinge loss cancel in its slope, and their rounding lifts the cuts.
 #[test]
 fn a_bound_allows_for_rounding_that_the_slopes_do_not_show() {
-    let ruling = try_convex::<f64, 2, 8>(Method::Level, &mut Source::seeded(1_007_421));
+    let solver = |region: &Region<2>| -> Boxed<f64, 2> {
+        assert_eq!(region.shape, Shape::Space);
+        Box::new(nonsmooth::Level::<f64, 2, 8>::new())
+    };
+    let ruling = try_convex_with(solver, &mut Source::seeded(1_007_421));
     assert_eq!(ruling.verdict, Ok(()));
 }
 

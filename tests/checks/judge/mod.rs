@@ -17,7 +17,7 @@ use std::fmt::Debug;
 use nonsmooth::{Real, Report, Status};
 
 use super::audit::{Answer, Audit};
-use super::methods::Method;
+use super::methods::{Boxed, Method};
 use super::optimality::{Verdict, at_most};
 use super::region::Region;
 use super::source::Source;
@@ -122,12 +122,12 @@ fn begin<T: Real, const N: usize>(
     audit.ask().filter(|first| is_in_range(case.answer(first).1.norm()))
 }
 
-fn try_case<T: Real, const N: usize, const B: usize>(
-    method: Method,
+fn try_case<T: Real, const N: usize>(
+    solver: Boxed<T, N>,
     case: &dyn Case<N>,
     tolerance: f64,
 ) -> Ruling {
-    let mut audit = solver_for::<T, N, B>(method, case, tolerance);
+    let mut audit = Audit::new(solver, case.region()).tolerance(tolerance);
     let Some(first) = begin(&mut audit, case) else {
         return Ruling { verdict: Ok(()), status: Status::Running, calls: 0, is_attainable: false };
     };
@@ -138,16 +138,24 @@ pub fn try_convex<T: Real, const N: usize, const B: usize>(
     method: Method,
     source: &mut Source,
 ) -> Ruling {
-    let tolerance = draw_tolerance::<T>(source);
-    try_case::<T, N, B>(method, &Convex::<T, N>::draw(source), tolerance)
+    try_convex_with(|region| method.on::<T, N, B>(region), source)
+}
+
+/// For one run, this compiles one solver and not two dozen.
+pub fn try_convex_with<T: Real, const N: usize>(
+    solver: impl FnOnce(&Region<N>) -> Boxed<T, N>,
+    source: &mut Source,
+) -> Ruling {
+    let (tolerance, case) = (draw_tolerance::<T>(source), Convex::<T, N>::draw(source));
+    try_case(solver(case.region()), &case, tolerance)
 }
 
 pub fn try_nonconvex<T: Real, const N: usize, const B: usize>(
     method: Method,
     source: &mut Source,
 ) -> Ruling {
-    let tolerance = draw_tolerance::<T>(source);
-    try_case::<T, N, B>(method, &Nonconvex::<T, N>::draw(source), tolerance)
+    let (tolerance, case) = (draw_tolerance::<T>(source), Nonconvex::<T, N>::draw(source));
+    try_case(method.on::<T, N, B>(case.region()), &case, tolerance)
 }
 
 /// One tick of a drifting problem.

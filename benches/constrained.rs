@@ -19,7 +19,7 @@ cargo bench --bench constrained -- [options]
   --peers FILE  other solvers' calls, as CSV with a header and the columns solver, problem, n, calls to
                 1e-3 and calls to 1e-6; an empty count is a failure
   --show A,B    the solvers to take from it; the default is SLSQP,PyGRANSO,MPBNGC-big
-  --write       update docs/constraints.md";
+  --write       update the manual";
 
 /// Each solver's calls to 1e-6 on each problem.
 type Peers = BTreeMap<(String, String), usize>;
@@ -82,7 +82,11 @@ fn time(problem: &Posed) -> Outcome<(usize, f64)> {
     let mut solver =
         dynamic::Constrained::<f64>::new(20, 86)?.with_constraints(problem.constraints())?;
     let mut answers = Vec::new();
-    solver.minimize(&problem.start, |x: &Point| answers.push_mut((problem.evaluate)(x)).clone())?;
+    solver.minimize(&problem.start, |x: &Point| {
+        let answer = (problem.evaluate)(x);
+        answers.push(answer.clone());
+        answer
+    })?;
     let seconds = least_seconds(|| {
         solver.start(&problem.start).expect("it started before");
         for (value, slope, conditions) in &answers {
@@ -124,7 +128,7 @@ fn crowding_table() -> Outcome<Table> {
 
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
-    let output = Output { page: "constraints.md", ..Output::new(&mut arguments, USAGE) };
+    let output = Output::new(&mut arguments, USAGE);
     let path: Option<PathBuf> = arguments.opt_value_from_str("--peers")?;
     let names: String =
         arguments.opt_value_from_str("--show")?.unwrap_or("SLSQP,PyGRANSO,MPBNGC-big".into());

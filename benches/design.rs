@@ -1,19 +1,18 @@
 //! The design jobs of the tests: how near each ends to its best value, and at what cost.
 //!
-//! `cargo bench --bench design -- [--seeds N] [--show] [JOB...]`
-//!
 //! Each further seed also draws the units of time and of gain, from 1e-6 to 1e6.
 
 #[path = "../tests/hinf/jobs/mod.rs"]
 mod jobs;
+mod support;
 
 use std::cell::Cell;
-use std::error::Error;
 use std::time::Instant;
 
 use jobs::{Desk, Job, Known};
 use nonsmooth::hinf::TunerOptions;
 use nonsmooth::hinf::dynamic::Designer;
+use support::{Outcome, Output, Table, cells, geometric_mean};
 
 #[derive(Default)]
 struct Run {
@@ -23,28 +22,34 @@ struct Run {
     seconds: f64,
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+const USAGE: &str = "cargo bench --bench design -- [--seeds N] [--show] [--write] [JOB...]";
+
+fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
-    let seeds: u64 = arguments.opt_value_from_str("--seeds")?.unwrap_or(20);
-    let (shows, _) = (arguments.contains("--show"), arguments.contains("--bench"));
+    let output = Output::new(&mut arguments, USAGE);
+    let seeds: Option<u64> = arguments.opt_value_from_str("--seeds")?;
+    let shows = arguments.contains("--show");
     let chosen = arguments.finish();
-    for set in [jobs::standard::ALL, jobs::further::ALL] {
-        println!(
-            "| job | value over best | evaluations | ms | within 1%, of {seeds} | worst | mean evaluations |"
-        );
-        println!("|---|--:|--:|--:|--:|--:|--:|");
-        let mut all = Vec::new();
+    if output.writes_docs && !(chosen.is_empty() && seeds.is_none()) {
+        return Err("--write needs every job, and the usual seeds".into());
+    }
+    for (name, set) in [("design", jobs::standard::ALL), ("design-further", jobs::further::ALL)] {
+        let header =
+            ["job", "value over best", "evaluations", "ms", "worst over best", "mean evaluations"];
+        let (mut table, mut all) = (Table::new(header), Vec::new());
         for known in
             set.iter().filter(|known| chosen.is_empty() || chosen.contains(&known.name.into()))
         {
-            let runs = (0..seeds.max(1)).map(|seed| run(known, seed, shows && seed == 0));
+            let runs =
+                (0..seeds.unwrap_or(20).max(1)).map(|seed| run(known, seed, shows && seed == 0));
             let runs = runs.collect::<Result<Vec<Run>, _>>()?;
-            print_row(known.name, &runs);
+            table.push(row(known.name, &runs));
             all.push(runs);
         }
         let first = geometric_mean(all.iter().map(|runs| runs[0].evaluations));
         let overall = geometric_mean(all.iter().flatten().map(|run| run.evaluations));
-        println!("| geometric mean | | {first:.0} | | | | {overall:.0} |\n");
+        table.push(cells!["geometric mean", "", first.round(), "", "", overall.round()]);
+        output.table(name, &table)?;
     }
     Ok(())
 }
@@ -75,18 +80,10 @@ fn run(known: &Known, seed: u64, shows: bool) -> Result<Run, nonsmooth::hinf::Er
     (known.pose)(&Desk { time, gain, take: &take }).map(|()| run.take())
 }
 
-fn print_row(name: &str, runs: &[Run]) {
+fn row(name: &str, runs: &[Run]) -> Vec<String> {
     let Run { ratio, evaluations, seconds } = runs[0];
-    let within = runs.iter().filter(|run| run.ratio <= 1.01).count();
     let worst = runs.iter().map(|run| run.ratio).fold(0.0, f64::max);
     let mean = geometric_mean(runs.iter().map(|run| run.evaluations));
-    println!(
-        "| `{name}` | {ratio:.5} | {evaluations} | {:.0} | {within} | {worst:.4} | {mean:.0} |",
-        seconds * 1e3
-    );
-}
-
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let logarithms: Vec<f64> = values.map(f64::ln).collect();
-    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
+    let [ratio, worst] = [ratio, worst].map(|ratio| format!("{ratio:.4}"));
+    cells![name, ratio, evaluations, (seconds * 1e3).round(), worst, mean.round()]
 }

@@ -21,7 +21,7 @@ cargo bench --bench judge -- [options]
   --runs R      runs, and warm ticks, in each row of the tables; the default is 9,000
   --seed S      the first seed; the default is 1,000,000, and lower ones are for tests and tuning
   --method A,B  Proximal, Level, DoublyStabilized, VariableMetric, Redistributed, Vu, Constrained
-  --write       update docs/benchmarks.md and docs/constraints.md";
+  --write       update the manual";
 
 /// The ticks of each drifting problem.
 const TICKS: usize = 100;
@@ -167,7 +167,7 @@ fn main() -> Outcome {
     output.table("judge-warm", &warm)?;
     if methods.allows("Constrained") {
         let table = judge_constrained(first..first + runs, &mut false_claims);
-        Output { page: "constraints.md", ..output }.table("judge", &table)?;
+        output.table("judge-constrained", &table)?;
     }
     if false_claims > 0 { Err(format!("{false_claims} false claims").into()) } else { Ok(()) }
 }

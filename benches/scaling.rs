@@ -55,7 +55,7 @@ fn seconds_per_call(method: Method, instance: &Instance) -> f64 {
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
     let usage = "cargo bench --bench scaling -- [--write]";
-    let output = Output { page: "large.md", ..Output::new(&mut arguments, usage) };
+    let output = Output::new(&mut arguments, usage);
     finish_arguments(arguments)?;
 
     let header = ["method", "function", "µs at N = 200 / 2,000 / 20,000", "growth", "readings"];

@@ -1,6 +1,6 @@
 //! Draws how fast each method closes in on the minimum of MaxQuad.
 //!
-//! `cargo run --release --example convergence -- FILE.svg`
+//! `cargo run --release --features problems --example convergence -- FILE.svg`
 
 use std::error::Error;
 

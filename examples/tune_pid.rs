@@ -1,6 +1,6 @@
 //! From a process and weights to a tuned PID, which is then retuned as the process drifts.
 //!
-//! `cargo run --release --features hinf --example tune_pid -- [PICTURE.svg]`
+//! `cargo run --release --all-features --example tune_pid -- [PICTURE.svg]`
 
 #[path = "tune/plot.rs"]
 mod plot;

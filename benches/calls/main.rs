@@ -29,7 +29,7 @@ cargo bench --bench calls -- [FOLDER] [PEERS.csv] [options]
   --start A,B   standard, moved, random
   --method A,B  Proximal, Proximal-LS, Level, DoublyStabilized, VariableMetric, Redistributed, Vu, BFGS
   --every-run   print every run, not just those on the standard problems from their standard starts
-  --write       update docs/benchmarks.md and its pictures";
+  --write       update the manual";
 
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
@@ -55,6 +55,9 @@ fn main() -> Outcome {
         }
     }
     finish_arguments(arguments)?;
+    if output.writes_docs && (tr48.is_none() || peers.is_empty()) {
+        return Err("--write needs TR48 and the peers, whose figures it would erase".into());
+    }
     if tr48.is_none() {
         println!("TR48 is skipped: give a folder that holds tr48.txt.\n");
     }
@@ -71,6 +74,8 @@ fn main() -> Outcome {
     println!("calls to 1e-6\n\n{}", tables::by_problem(runs, &peers));
     output.csv("calls", &tables::details(runs))?;
     output.table("scores", &tables::scores(runs, &peers))?;
+    output.table("headline", &tables::headline(runs, &peers))?;
+    output.table("tr48", &tables::tr48(runs))?;
     output.table("starts", &tables::starts(runs))?;
     output.table("planted", &tables::planted(runs))?;
     output.table("f32", &tables::single_precision(runs))?;

@@ -93,6 +93,36 @@ pub fn scores(runs: &[Run], peers: &[Peer]) -> Table {
     table
 }
 
+/// The default method beside some of the peers, each at its best setting for a set.
+pub fn headline(runs: &[Run], peers: &[Peer]) -> Table {
+    let heading = |set: Set| format!("{} ({})", set.name(), problems(runs, set).len());
+    let mut table = Table::new(["solver".into()].into_iter().chain(Set::STANDARD.map(heading)));
+    let ours = Set::STANDARD
+        .map(|set| score(&results(runs, Method::VariableMetric, set, Start::Standard)));
+    table.push(
+        ["`VariableMetric` (ours)".into()].into_iter().chain(ours.map(|own| decimals(own, 1))),
+    );
+    for name in ["ConicBundle", "MPBNGC", "PBUN", "BFGS"] {
+        let best = Set::STANDARD.map(|set| {
+            let settings =
+                peers.iter().filter(|peer| peer.set == set && peer.name.starts_with(name));
+            settings.map(|peer| score(&peer.results)).reduce(f64::min).map(|best| decimals(best, 1))
+        });
+        table.push([format!("{name} (peer)")].into_iter().chain(best.map(or_blank)));
+    }
+    table
+}
+
+/// With these, the scores can be checked where that problem's data is missing.
+pub fn tr48(runs: &[Run]) -> Table {
+    by_method(["TR48"], |method| {
+        let is_meant = |run: &&Run| {
+            run.method == method && run.case.is_standard() && run.case.problem == "TR48"
+        };
+        cells![or_blank(runs.iter().find(is_meant).map(|run| or_dash(run.tight.reached[1])))]
+    })
+}
+
 pub fn starts(runs: &[Run]) -> Table {
     let columns =
         || Set::STANDARD.into_iter().flat_map(|set| [(set, Start::Moved), (set, Start::Random)]);

@@ -17,7 +17,7 @@ const USAGE: &str = "\
 cargo bench --bench decomposition -- [--set unit-commitment,two-stage] [--every N] [--write]
 
   --every N  run only every Nth instance
-  --write    update docs/benchmarks.md";
+  --write    update the manual";
 
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();

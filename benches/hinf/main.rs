@@ -1,13 +1,14 @@
 //! Norms, tuning and retuning on a folder of benchmark plants.
 //!
-//! `cargo bench --features hinf --bench hinf -- FOLDER [PLANT...]`
-//!
 //! The folder holds `plants/NAME.txt`, a reference gain in `gains/NAME.txt`, that gain's norm in
 //! `norms.csv` (columns `plant`, `norm`), and the reference's effort in `reference.csv` (columns
 //! `plant`, `best_norm`, `evaluations_to_within_1pct`).
 
+mod summary;
+#[path = "../support/mod.rs"]
+mod support;
+
 use std::collections::HashMap;
-use std::error::Error;
 use std::fs::read_to_string;
 use std::path::Path;
 use std::time::Instant;
@@ -16,6 +17,7 @@ use nonsmooth::dynamic::VariableMetric;
 use nonsmooth::hinf::dynamic::{self, Analyzer};
 use nonsmooth::hinf::{StaticGain, TunerOptions};
 use nonsmooth::nalgebra::DVector;
+use support::{Outcome, Output};
 
 /// A norm this small counts as zero, and is compared absolutely.
 const ZERO: f64 = 1e-9;
@@ -24,22 +26,27 @@ const DRIFT: f64 = 0.05;
 type Plant = dynamic::Plant<f64>;
 type Tuner = dynamic::Tuner<f64, VariableMetric<f64>>;
 type Row = HashMap<String, String>;
-type Fallible<T> = Result<T, Box<dyn Error>>;
 
-fn main() -> Fallible<()> {
-    let words = std::env::args().skip(1);
-    let words: Vec<String> = words.filter(|word| !word.starts_with("--")).collect();
+fn main() -> Outcome {
+    let mut arguments = pico_args::Arguments::from_env();
+    let output =
+        Output::new(&mut arguments, "cargo bench --bench hinf -- FOLDER [PLANT...] [--write]");
+    let words: Vec<String> =
+        arguments.finish().iter().map(|word| word.display().to_string()).collect();
+    if output.writes_docs && words.len() != 1 {
+        return Err("--write needs the folder, and all its plants".into());
+    }
     let folder = words.first().map(Path::new);
     let Some(folder) = folder.filter(|folder| folder.join("reference.csv").is_file()) else {
         println!("skipped: pass a folder that holds reference.csv, norms.csv, plants/ and gains/");
         return Ok(());
     };
-    let table = |name| -> Fallible<Vec<Row>> {
+    let table = |name| -> Outcome<Vec<Row>> {
         let mut rows = read_table(&folder.join(name))?;
         rows.retain(|row| words.len() == 1 || words.contains(&row["plant"]));
         Ok(rows)
     };
-    check_norms(folder, &table("norms.csv")?)?;
+    let error = check_norms(folder, &table("norms.csv")?)?;
 
     println!(
         "| plant | norm | reference | ratio | to 1% | reference | all starts | ms | µs each | warm | cold | outcome |"
@@ -50,18 +57,21 @@ fn main() -> Fallible<()> {
         let text = read_to_string(folder.join(format!("plants/{}.txt", row["plant"])))?;
         results.push(measure(&text, &row)?);
     }
-    summarize(&results);
-    Ok(())
+    println!();
+    output.table("hinf", &summary::tuning(&results, error))?;
+    output.table("hinf-published", &summary::published(&results))?;
+    output.table("hinf-retuning", &summary::retuning(&results))
 }
 
-fn read_table(path: &Path) -> Fallible<Vec<Row>> {
+fn read_table(path: &Path) -> Outcome<Vec<Row>> {
     let text = read_to_string(path)?;
     let mut lines = text.lines().map(|line| line.split(',').map(String::from));
     let header = lines.next().ok_or("the table is empty")?;
     Ok(lines.map(|cells| header.clone().zip(cells).collect()).collect())
 }
 
-fn check_norms(folder: &Path, rows: &[Row]) -> Fallible<()> {
+/// Returns the largest error.
+fn check_norms(folder: &Path, rows: &[Row]) -> Outcome<f64> {
     let mut analyzer = Analyzer::new();
     let mut worst = (0.0, "");
     for row in rows {
@@ -76,14 +86,14 @@ fn check_norms(folder: &Path, rows: &[Row]) -> Fallible<()> {
         }
     }
     println!("Worst error in {} norms: {:.1e} ({})\n", rows.len(), worst.0, worst.1);
-    Ok(())
+    Ok(worst.0)
 }
 
 /// Every evaluation of one tuning of a plant: its start, its norm and its gain.
 struct History<'a>(Vec<(u32, f64, DVector<f64>)>, &'a Plant);
 
 impl<'a> History<'a> {
-    fn record(tuner: &mut Tuner, plant: &'a Plant) -> Fallible<Self> {
+    fn record(tuner: &mut Tuner, plant: &'a Plant) -> Outcome<Self> {
         let mut trials = Vec::new();
         while let Some(trial) = tuner.step(&StaticGain::new(), std::slice::from_ref(plant))? {
             trials.push((trial.start, trial.norm, trial.parameters.clone()));
@@ -108,13 +118,14 @@ impl<'a> History<'a> {
 }
 
 struct Measured {
-    stabilized: bool,
+    plant: String,
+    /// It is infinite unless the loop is stable.
+    norm: f64,
     /// The reference's evaluations to come within 1%, where it has a gain.
     reference: Option<f64>,
     best_start: Option<f64>,
     first_reached: Option<f64>,
     total: f64,
-    seconds: f64,
     retune: Option<Retune>,
 }
 
@@ -128,7 +139,7 @@ struct Retune {
     as_good: bool,
 }
 
-fn measure(text: &str, row: &Row) -> Fallible<Measured> {
+fn measure(text: &str, row: &Row) -> Outcome<Measured> {
     let (plant, wanted): (Plant, f64) = (text.parse()?, row["best_norm"].parse()?);
     let entries = plant.controls() * plant.measurements();
     // The room for cuts is the `tune` example's.
@@ -137,15 +148,14 @@ fn measure(text: &str, row: &Row) -> Fallible<Measured> {
     tuner.start(&DVector::zeros(plant.controls() * plant.measurements()))?;
     let history = History::record(&mut tuner, &plant)?;
     let (seconds, best) = (clock.elapsed().as_secs_f64(), tuner.report());
-    let stabilized = best.norm.is_finite();
-    let retune = stabilized.then(|| retune(&mut tuner, &drifted(text)?));
+    let retune = best.norm.is_finite().then(|| retune(&mut tuner, &drifted(text)?));
     let measured = Measured {
-        stabilized,
+        plant: row["plant"].clone(),
+        norm: best.norm,
         reference: row["evaluations_to_within_1pct"].parse().ok(),
         best_start: history.to_reach(wanted, Some(best.start)),
         first_reached: history.to_reach(wanted, None),
         total: best.evaluations as f64,
-        seconds,
         retune: retune.transpose()?,
     };
     let cell = |count: Option<f64>| count.map_or("–".into(), |count| count.to_string());
@@ -167,7 +177,7 @@ fn measure(text: &str, row: &Row) -> Fallible<Measured> {
     Ok(measured)
 }
 
-fn retune(tuner: &mut Tuner, plant: &Plant) -> Fallible<Retune> {
+fn retune(tuner: &mut Tuner, plant: &Plant) -> Outcome<Retune> {
     tuner.retune()?;
     let (warm, warm_norm) = (History::record(tuner, plant)?, tuner.report().norm);
     tuner.set_options(TunerOptions::new());
@@ -184,7 +194,7 @@ fn retune(tuner: &mut Tuner, plant: &Plant) -> Fallible<Retune> {
 }
 
 /// The plant with each entry of A and B2 moved up or down, at random, by the drift.
-fn drifted(text: &str) -> Fallible<Plant> {
+fn drifted(text: &str) -> Outcome<Plant> {
     let mut random = fastrand::Rng::with_seed(0);
     let (mut moved, mut drifting) = (String::new(), false);
     for line in text.lines() {
@@ -205,50 +215,4 @@ fn drifted(text: &str) -> Fallible<Plant> {
         moved += "\n";
     }
     Ok(moved.parse()?)
-}
-
-fn summarize(all: &[Measured]) {
-    let compared: Vec<&Measured> = all.iter().filter(|m| m.reference.is_some()).collect();
-    let solved: Vec<&Measured> =
-        compared.iter().copied().filter(|m| m.best_start.is_some()).collect();
-    let stabilized = compared.iter().filter(|m| m.stabilized).count();
-    let seconds: f64 = all.iter().map(|m| m.seconds).sum();
-    println!(
-        "\nOf {} plants with a reference gain: {stabilized} stabilised, {} within 1%.",
-        compared.len(),
-        solved.len()
-    );
-    println!("All {} plants took {seconds:.1} s.", all.len());
-
-    let mean = |count: fn(&Measured) -> Option<f64>| {
-        let logarithms = solved.iter().filter_map(|m| count(m)).map(f64::ln);
-        (logarithms.sum::<f64>() / solved.len() as f64).exp()
-    };
-    println!("Geometric means of evaluations over those within 1%:");
-    println!("- reference, best start, to 1%: {:.1}", mean(|m| m.reference));
-    println!("- best start, to 1%: {:.1}", mean(|m| m.best_start));
-    println!("- all starts, to 1%: {:.1}", mean(|m| m.first_reached));
-    println!("- all starts, to the end: {:.1}", mean(|m| Some(m.total)));
-
-    let retunes: Vec<&Retune> = all.iter().filter_map(|m| m.retune.as_ref()).collect();
-    let median = |ratio: fn(&Retune) -> Option<f64>| {
-        let mut ratios: Vec<f64> = retunes.iter().filter_map(|retune| ratio(retune)).collect();
-        ratios.sort_by(f64::total_cmp);
-        ratios.get(ratios.len() / 2).copied().unwrap_or(f64::NAN)
-    };
-    println!("Medians of warm over cold evaluations after a drift of {}%:", DRIFT * 100.0);
-    println!(
-        "- to the end, against a whole tuning: {:.3}",
-        median(|r| Some(r.to_end[0] / r.to_end[2]))
-    );
-    println!(
-        "- to the end, against its best start: {:.3}",
-        median(|r| Some(r.to_end[0] / r.to_end[1]))
-    );
-    println!(
-        "- to 1%, against its best start: {:.3}",
-        median(|r| r.to_common_norm.map(|[warm, cold]| warm / cold))
-    );
-    let as_good = retunes.iter().filter(|retune| retune.as_good).count();
-    println!("The retune is within 1% of the cold tuning on {as_good} of {}.", retunes.len());
 }

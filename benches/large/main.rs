@@ -21,7 +21,7 @@ cargo bench --bench large -- FOLDER [options]
   FOLDER          holds minima.csv (instance,n,minimum), the instances' files under data/, and
                   peers.csv (solver,instance,n,calls_1e-3,calls_1e-4,calls_1e-6) if there is one
   --instance A,B  only these
-  --write         update docs/large.md";
+  --write         update the manual";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -63,7 +63,7 @@ fn load(folder: &Path, fields: &[String]) -> Outcome<Option<Entry>> {
 
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
-    let output = Output { page: "large.md", ..Output::new(&mut arguments, USAGE) };
+    let output = Output::new(&mut arguments, USAGE);
     let Some(folder) = arguments.opt_free_from_str::<PathBuf>()? else {
         println!("This benchmark is skipped without a folder of instances.\n\n{USAGE}");
         return Ok(());

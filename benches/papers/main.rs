@@ -24,11 +24,11 @@ cargo bench --bench papers -- [FOLDER] [options]
   FOLDER       holds tr48.txt; without it TR48 is skipped
   --paper A,B  doubly-stabilized, nonconvex, vu
   --every N    run only every Nth unit-commitment and two-stage instance
-  --write      update docs/papers.md and its pictures";
+  --write      update the manual";
 
 fn main() -> Outcome {
     let mut arguments = pico_args::Arguments::from_env();
-    let output = Output { page: "papers.md", ..Output::new(&mut arguments, USAGE) };
+    let output = Output::new(&mut arguments, USAGE);
     let papers = Filter::new(&mut arguments, "--paper", &["doubly-stabilized", "nonconvex", "vu"])?;
     let every: Option<std::num::NonZero<usize>> = arguments.opt_value_from_str("--every")?;
     let folder: Option<PathBuf> = arguments.opt_free_from_str()?;

@@ -19,7 +19,7 @@ pub fn rerun(output: &Output) -> Outcome {
     for (problem, paper) in VuExample::f3d_as_printed().iter().zip(&F3D) {
         rows(problem, paper, &mut table);
     }
-    output.table("vu", &table)
+    output.table("vu-as-printed", &table)
 }
 
 fn rows<const N: usize>(

@@ -14,8 +14,6 @@ const DOCS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs");
 /// Prints tables and saves files under `target/`. With `--write` it updates `docs/` too.
 pub struct Output {
     pub writes_docs: bool,
-    /// The page of the manual that holds the tables.
-    pub page: &'static str,
 }
 
 impl Output {
@@ -27,25 +25,28 @@ impl Output {
         }
         // Cargo passes this to every benchmark.
         arguments.contains("--bench");
-        Self { writes_docs: arguments.contains("--write"), page: "benchmarks.md" }
+        Self { writes_docs: arguments.contains("--write") }
     }
 
-    /// Shows a table, whose place in the page is between `<!-- name -->` and `<!-- /name -->`.
+    /// Shows a table, whose place in the manual is between `<!-- name -->` and `<!-- /name -->`.
     pub fn table(&self, name: &str, table: &Table) -> Outcome {
         if table.is_empty() {
             return Ok(());
         }
         println!("{name}\n\n{table}");
-        if self.writes_docs {
-            let path = Path::new(DOCS).join(self.page);
-            let page = fs::read_to_string(&path)?;
-            let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
-            let missing = || format!("{} has no place for {name}", path.display());
-            let (before, rest) = page.split_once(&open).ok_or_else(missing)?;
-            let (_, after) = rest.split_once(&close).ok_or_else(missing)?;
-            fs::write(&path, format!("{before}{open}\n\n{table}\n{close}{after}"))?;
+        if !self.writes_docs {
+            return Ok(());
         }
-        Ok(())
+        let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
+        for path in pages()? {
+            let page = fs::read_to_string(&path)?;
+            if let Some(((before, _), (_, after))) =
+                page.split_once(&open).zip(page.split_once(&close))
+            {
+                return Ok(fs::write(&path, format!("{before}{open}\n\n{table}\n{close}{after}"))?);
+            }
+        }
+        Err(format!("the manual has no place for {name}").into())
     }
 
     /// Saves the charts as one SVG picture, two to a row.
@@ -60,6 +61,16 @@ impl Output {
     pub fn csv(&self, name: &str, table: &Table) -> Outcome {
         save(&scratch().join(format!("{name}.csv")), &table.csv())
     }
+}
+
+fn pages() -> Outcome<Vec<PathBuf>> {
+    let mut pages = vec![Path::new(DOCS).join("../README.md")];
+    for entry in fs::read_dir(DOCS)?.chain(fs::read_dir(Path::new(DOCS).join("benchmarks"))?) {
+        pages.extend(
+            Some(entry?.path()).filter(|path| path.extension().is_some_and(|kind| kind == "md")),
+        );
+    }
+    Ok(pages)
 }
 
 fn scratch() -> PathBuf {

@@ -16,6 +16,6 @@ pip install --no-compile --requirement bindings/python/requirements-dev.txt
 ruff format --check
 ruff check
 mypy
-pytest --quiet
+pytest --quiet --durations 3
 cargo run --quiet --manifest-path bindings/c/Cargo.toml --example trace | diff - <(python bindings/iterates/trace.py)
 echo "Python takes Rust's steps, bit for bit."

@@ -1,6 +1,6 @@
 //! From a process and three goals to a PID, with a picture of how it meets them.
 //!
-//! `cargo run --release --features hinf --example design -- [PICTURE.svg]`
+//! `cargo run --release --all-features --example design -- [PICTURE.svg]`
 
 mod plot;
 

@@ -30,9 +30,11 @@ require_cortex_m4() {
 }
 
 # Takes cargo's command, the standard crates that the program needs, and then the command's arguments.
+# The variable `target` chooses another processor.
 cross_build() {
-    local target=thumbv7em-none-eabihf command=$1 crates=$2
+    local target=${target:-thumbv7em-none-eabihf} command=$1 crates=$2
     shift 2
+    [[ -e /usr/lib/rustlib/src ]] || timeout 60 rustup target add "$target" 2>/dev/null || true
     if [[ -d $(rustc --print sysroot)/lib/rustlib/$target ]]; then
         cargo "$command" --quiet --target $target "$@"
     elif [[ -x /usr/bin/cargo && -e $(/usr/bin/rustc --print sysroot)/lib/rustlib/src ]]; then
@@ -40,7 +42,7 @@ cross_build() {
         RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Clinker=$(rustc --print target-libdir)/../bin/rust-lld" \
             /usr/bin/cargo "$command" --quiet -Zbuild-std="$crates" --target $target "$@"
     else
-        fail "no Rust for the Cortex-M4; run: rustup target add $target"
+        fail "no Rust for this processor; run: rustup target add $target"
     fi
 }
 

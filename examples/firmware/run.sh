@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the firmware, runs it under QEMU, replays it on this machine, and checks the budgets.
-# With --all-sizes it measures N = 4 and 20 too, and prints the table of docs/embedded.md.
+# With --all-sizes it measures N = 4 and 20 too, and with --write it puts that table in the manual.
 #
 # It needs qemu-system-arm, binutils-arm-none-eabi, and either rustup's thumbv7em-none-eabihf target
 # or Debian's rustc-web, cargo-web and rust-web-src. As root on Debian, it installs them.
@@ -9,7 +9,7 @@ cd "$(dirname "$0")"
 
 out=target/thumbv7em-none-eabihf/release
 sizes=(10)
-[[ ${1:-} == --all-sizes ]] && sizes=(4 10 20)
+[[ ${1:-} == --all-sizes || ${1:-} == --write ]] && sizes=(4 10 20)
 export CARGO_TARGET_DIR=target
 
 source ./cortex-m4.sh
@@ -47,8 +47,8 @@ footprint none 10
 read -r bare_text bare_data bare_bss <<<"$text $data $bss"
 over_budget=
 echo
-echo "| method | N | flash | RAM | stack | mean instructions | worst |"
-echo "|---|--:|--:|--:|--:|--:|--:|"
+printf '%s\n' "| method | N | flash | RAM | stack | mean instructions | worst |" "|---|--:|--:|--:|--:|--:|--:|" |
+    tee target/table.md
 for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Constrained Tuner Designer; do
     case $method in
         Tuner) job=retuning own_sizes=(3) ;;
@@ -59,7 +59,7 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
         footprint $method "$size"
         flash=$((text - bare_text)) ram=$((bss - bare_bss))
         read -r _ _ _ _ stack _ mean _ worst < <(grep "^cost $job $size " target/board.txt)
-        echo "| \`$method\` | $size | $flash | $ram | $stack | $mean | $worst |"
+        echo "| \`$method\` | $size | $flash | $ram | $stack | $mean | $worst |" | tee -a target/table.md
 
         within .data "$data" "$bare_data"
         # Flash, RAM, stack, and the mean and the worst instructions. The aim for DoublyStabilized is
@@ -79,6 +79,7 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
         within "the worst step" "$worst" "${budget[4]}"
     done
 done
+[[ ${1:-} != --write ]] || ../../benches/write-table.sh firmware <target/table.md >/dev/null
 echo
 grep -E '^cost calibration' target/board.txt
 [[ -z $over_budget ]] || fail "$over_budget"

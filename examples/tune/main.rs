@@ -1,6 +1,6 @@
 //! Tunes a static gain for a plant in a file.
 //!
-//! `cargo run --release --features hinf --example tune -- --help`
+//! `cargo run --release --all-features --example tune -- --help`
 
 mod arguments;
 mod plot;

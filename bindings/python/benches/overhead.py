@@ -57,9 +57,9 @@ def main() -> None:
     ways = ["minimize", "through SciPy", "ask and tell"]
     turns = [[from_rust(len(answers)), *(from_python(way, answers) for way in ways)] for _ in range(TURNS)]
     rust, *python = np.min(turns, axis=0)
-    print(f"{len(answers)} calls, at {rust:.1f} µs each from Rust. Python adds:")
+    print(f"| way | µs per call | more than Rust |\n|---|--:|--:|\n| Rust | {rust:.1f} | |")
     for way, microseconds in zip(ways, python, strict=True):
-        print(f"  {way}: {microseconds - rust:.1f} µs")
+        print(f"| {way} | {microseconds:.1f} | {microseconds - rust:.1f} |")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,15 @@ impl Arena {
     }
 }
 
+#[cfg(fuzzing)]
+thread_local!(static ELSEWHERE: Cell<usize> = const { Cell::new(0) });
+
+/// How often this thread has allocated outside an arena.
+#[cfg(fuzzing)]
+pub fn allocations_elsewhere() -> usize {
+    ELSEWHERE.get()
+}
+
 struct Allocator;
 
 #[global_allocator]
@@ -66,7 +75,11 @@ unsafe impl GlobalAlloc for Allocator {
             match current::get().as_ref() {
                 Some(arena) => arena.take(layout),
                 #[cfg(not(target_os = "none"))]
-                None => std::alloc::System.alloc(layout),
+                None => {
+                    #[cfg(fuzzing)]
+                    ELSEWHERE.set(ELSEWHERE.get() + 1);
+                    std::alloc::System.alloc(layout)
+                }
                 #[cfg(target_os = "none")]
                 None => ptr::null_mut(),
             }

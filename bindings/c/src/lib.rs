@@ -10,14 +10,17 @@ extern crate alloc;
 
 mod arena;
 mod calls;
-mod codes;
+pub mod codes;
 #[cfg(feature = "double")]
-mod double;
+pub mod double;
 #[cfg(feature = "float")]
-mod float;
+pub mod float;
 mod pointers;
-mod records;
-mod solver;
+pub mod records;
+pub mod solver;
+
+#[cfg(fuzzing)]
+pub use arena::allocations_elsewhere;
 
 /// Nothing here panics. A hosted library aborts if it ever does, and this one leaves it to the watchdog.
 #[cfg(target_os = "none")]

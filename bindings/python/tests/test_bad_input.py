@@ -1,8 +1,6 @@
 """What users really pass, and what their functions really do."""
 
 import dataclasses
-import os
-import signal
 from fractions import Fraction
 
 import nonsmooth
@@ -48,10 +46,10 @@ def test_an_exception_comes_out_as_it_is_with_the_best_point(error, culprit):
     assert best.fun == MAXQUAD(best.x)[0] < MAXQUAD(np.ones(10))[0]
 
 
-def test_ctrl_c_ends_a_run():
+def test_ctrl_c_ends_a_run(ctrl_c):
     def interrupted(x):
         if MAXQUAD(x)[0] < 1:
-            os.kill(os.getpid(), signal.SIGINT)
+            ctrl_c()
         return MAXQUAD(x)
 
     with pytest.raises(KeyboardInterrupt) as raised:

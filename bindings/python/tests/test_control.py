@@ -1,9 +1,7 @@
 """Controller design."""
 
 import io
-import os
 import pickle
-import signal
 import threading
 
 import control
@@ -190,10 +188,10 @@ def test_other_threads_run_while_it_tunes(monkeypatch):
     assert max(counts) > 3
 
 
-def test_ctrl_c_leaves_the_best_design_so_far(monkeypatch):
-    monkeypatch.setattr("builtins.print", lambda *_, **__: os.kill(os.getpid(), signal.SIGINT))
+def test_ctrl_c_leaves_the_best_design_so_far(monkeypatch, ctrl_c):
+    monkeypatch.setattr("builtins.print", ctrl_c)
     with pytest.raises(KeyboardInterrupt) as raised:
-        nc.tune(PROCESS, nc.PID(), LOAD, ROBUST, restarts=10**9, disp=True)
+        nc.tune(PROCESS, nc.PID(), LOAD, ROBUST, restarts=10_000, disp=True)
     best = raised.value.nonsmooth_result
     assert best.outcome is nc.Outcome.RUNNING
     confirm(best, PROCESS, [LOAD], ROBUST)

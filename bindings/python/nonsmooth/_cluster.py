@@ -56,7 +56,7 @@ class Cluster:
 
     def evaluate(self, x: Array) -> list[object]:
         for _ in range(_MOST_LOSSES + 1):
-            if time.monotonic() > self._last_look + _SECONDS_TO_JOIN or not self._futures:
+            if time.monotonic() > self._last_look + _SECONDS_TO_JOIN:
                 self._settle()
             batches = self._batches()
             self._futures = self._submit(x, batches)
@@ -68,6 +68,7 @@ class Cluster:
                 answers = dict(zip(order, itertools.chain(*gathering.result()), strict=True))
                 return [answers[index] for index in sorted(answers)]
             self._cancel()
+            self._last_look = -math.inf
         raise RuntimeError(f"workers have died {_MOST_LOSSES + 1} times at one point; a part may be the cause")
 
     def close(self) -> None:

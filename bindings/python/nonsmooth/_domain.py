@@ -99,14 +99,16 @@ class Domain(NamedTuple):
         matrix, least, most, kept = (np.concatenate(side) for side in zip(*pieces, strict=True))
         return Domain(*read_bounds(bounds, variables), matrix, least, most, kept != 0, places)
 
-    def confine(self, engine: _native.Engine) -> None:
+    def engine(self, method: str, cuts: int, nonlinear: int = 0, parts: int = 0, payload: int = 0) -> _native.Engine:
+        """A new one over this domain. It has `parts` only if it is for a sum."""
+        engine = _native.Engine(method, [self.lower.size, int(cuts), len(self.matrix), nonlinear, parts, payload])
         engine.set_bounds(self.lower, self.upper)
         engine.set_linear(self.matrix.ravel(), self.least, self.most)
+        return engine
 
     def project(self, x: Array) -> Array | None:
         """The point that a run from `x` begins at, if the domain has any."""
-        engine = _native.Engine("proximal", [x.size, 4, len(self.matrix), 0, 0, 0])
-        self.confine(engine)
+        engine = self.engine("proximal", cuts=4)
         engine.start(x, False)
         return engine.ask()
 

@@ -58,11 +58,9 @@ class Solver:
         self._places = [one.place for one in self._nonlinear for _ in range(one.size)]
         self._places += [len(given)] * self._told
 
-        sizes = [start.size, int(self._options.cuts), len(self._domain.places), len(self._places), 0, 0]
-        self._engine = _native.Engine(method, sizes)
+        self._engine = self._domain.engine(method, self._options.cuts, nonlinear=len(self._places))
         self._options.apply(self._engine)
         self._options.apply_scales(self._engine, start.size)
-        self._domain.confine(self._engine)
         if self._places:
             self._set_limits(limits or (None, None))
         self.start(start)

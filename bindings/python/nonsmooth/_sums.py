@@ -108,11 +108,9 @@ class _Run:
         self._has_shapes, self._room, self._calls_before = False, 0, 0
 
     def start(self, x: Array) -> None:
-        sizes = [x.size, int(self.options.cuts), len(self._domain.places), 0, len(self._shapes), self._room]
-        engine = _native.Engine(self._method, sizes)
+        engine = self._domain.engine(self._method, self.options.cuts, parts=len(self._shapes), payload=self._room)
         self.options.apply(engine, self._calls_before)
         self.options.apply_scales(engine, x.size)
-        self._domain.confine(engine)
         engine.start(x, self._maximize)
         self.engine = engine
 

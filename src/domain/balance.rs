@@ -1,17 +1,33 @@
 //! Scales for the variables that make the entries of a polyhedron's rows alike.
 
+use super::Set;
 use super::row::Row;
 use crate::Real;
 use crate::real::{exponent, power_of_two};
-use crate::storage::{Scratch, Size, Temp};
+use crate::storage::{Scratch, ScratchOf, Size, Temp, TempOf};
 
 /// A change of units passes through one row in each sweep.
 const SWEEPS: usize = 16;
 
-/// Geometric scaling, as for a linear program: each sweep moves a variable's entries toward the
+/// The scales that balance a `domain`'s rows.
+#[inline(never)]
+pub fn balancing_scales<'a, T: Real, D: Set<Real = T>>(
+    domain: &D,
+    scratch: &'a ScratchOf<D>,
+) -> TempOf<'a, D> {
+    let mut scales = scratch.filled(T::ONE);
+    for (scale, exponent) in scales.iter_mut().zip(domain.balance()) {
+        *scale = power_of_two(exponent.to_integer());
+    }
+    scales
+}
+
+/// Their exponents, which a domain works out once.
+///
+/// It is geometric scaling, as for a linear program: each sweep moves a variable's entries toward the
 /// geometric means of their rows. The result is the same in any units, to a factor of a few.
 #[inline(never)]
-pub fn balancing_scales<'a, T: Real, N: Size>(
+pub fn balance<'a, T: Real, N: Size>(
     rows: &[Row<T, N>],
     scratch: &'a Scratch<T, N>,
 ) -> Temp<'a, T, N> {
@@ -33,12 +49,16 @@ pub fn balancing_scales<'a, T: Real, N: Size>(
                 }
             }
         }
+        let mut has_changed = false;
         for ((scale, excess), count) in exponents.iter_mut().zip(excesses.iter()).zip(counts.iter())
         {
-            *scale -= whole(mean(excess.to_integer(), count.to_integer()));
+            let change = mean(excess.to_integer(), count.to_integer());
+            (*scale, has_changed) = (*scale - whole(change), has_changed || change != 0);
+        }
+        if !has_changed {
+            break;
         }
     }
-    exponents.iter_mut().for_each(|scale| *scale = power_of_two(scale.to_integer()));
     exponents
 }
 

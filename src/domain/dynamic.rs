@@ -148,7 +148,8 @@ impl<T: Real> Polyhedron<T> {
         if rows.len() == most {
             return Err(Error::TooLarge);
         }
-        let mut set = WithRows::<_, Dyn> { bounds: bounds.0, rows: rows.into() };
+        let balance = rows.first().map_or(Blank::BLANK, |first| first.normal.clone());
+        let mut set = WithRows::<_, Dyn> { bounds: bounds.0, rows: rows.into(), balance };
         if let Some(first) = set.rows.first() {
             let variables =
                 if set.bounds.binding { &set.bounds.lower } else { &first.normal }.len();
@@ -166,7 +167,7 @@ impl<T: Real> Polyhedron<T> {
 
 impl<T: Real> fmt::Debug for Polyhedron<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let WithRows { bounds, rows } = &self.0;
+        let WithRows { bounds, rows, .. } = &self.0;
         f.debug_struct("Polyhedron").field("bounds", bounds).field("rows", rows).finish()
     }
 }

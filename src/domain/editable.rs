@@ -1,5 +1,6 @@
 //! A polyhedron that is changed in place, in memory that it got beforehand.
 
+use super::balance::balance;
 use super::bounds::{self, BoxSet};
 use super::row::Row;
 use super::{Describe, Set};
@@ -8,7 +9,7 @@ use crate::condition::Limits;
 use crate::error::{Argument, check_length};
 use crate::linalg::first_non_finite;
 use crate::real::Limit;
-use crate::storage::{Blank, Dyn, List, Size, Space, Supply, Vector};
+use crate::storage::{Blank, Dyn, List, Scratch, Size, Space, Supply, Vector};
 use crate::{Error, Real};
 
 /// Bounds, and linear constraints with a limit on either side. Whether any point meets them all shows
@@ -21,6 +22,7 @@ pub struct Editable<T: Real> {
     /// For each row: its constraint, and the factor that makes its normal that one's coefficients.
     origins: List<(usize, T), Dyn>,
     used: usize,
+    balance: Vector<T, Dyn>,
     /// Each row's multiplier in the proof of the best lower bound.
     proving: Vector<T, Dyn>,
 }
@@ -31,6 +33,7 @@ impl<T: Real> Editable<T> {
         self.bounds.lower.reserve(supply);
         self.bounds.upper.reserve(supply);
         self.rows.reserve_for(constraints.saturating_mul(2), supply);
+        self.balance.reserve_for(if constraints > 0 { supply.counts.variables } else { 0 }, supply);
         self.origins.reserve_for(constraints.saturating_mul(2), supply);
         self.proving.reserve_for(constraints.saturating_mul(2), supply);
     }
@@ -45,7 +48,12 @@ impl<T: Real> Editable<T> {
     }
 
     /// `lower` ≤ `matrix`·x ≤ `upper`, with the matrix by rows. After an error nothing has changed.
-    pub fn set_rows(&mut self, matrix: &[T], lower: &[T], upper: &[T]) -> Result<(), Error> {
+    pub fn set_rows(
+        &mut self,
+        matrix: &[T],
+        [lower, upper]: [&[T]; 2],
+        scratch: &Scratch<T, Dyn>,
+    ) -> Result<(), Error> {
         let (variables, count) = (self.bounds.lower.len().max(1), self.rows.len() / 2);
         check_length(Argument::Constraint, matrix.len(), count.saturating_mul(variables))?;
         check_length(Argument::Bound, lower.len(), count)?;
@@ -63,6 +71,7 @@ impl<T: Real> Editable<T> {
                 self.push(index, (coefficients, lower), -T::ONE, false);
             }
         }
+        self.balance.assign(&balance(self.rows.head(self.used), scratch));
         Ok(())
     }
 
@@ -122,6 +131,7 @@ impl<T: Real> Blank for Editable<T> {
         rows: List::BLANK,
         origins: List::BLANK,
         used: 0,
+        balance: List::BLANK,
         proving: List::BLANK,
     };
 }
@@ -135,6 +145,10 @@ impl<T: Real> Set for Editable<T> {
 
     fn rows(&self) -> &[Row<T, Dyn>] {
         self.rows.head(self.used)
+    }
+
+    fn balance(&self) -> &[T] {
+        &self.balance
     }
 
     fn note_proof(&mut self, multipliers: impl Iterator<Item = (RowId, T)>) {

@@ -89,7 +89,7 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
                 return;
             }
             if sweep == SCALED_SWEEPS {
-                scales = balancing_scales(self.domain.rows(), self.scratch);
+                scales = balancing_scales(self.domain, self.scratch);
             }
             for row in self.domain.rows() {
                 let slack = row.slack(point);

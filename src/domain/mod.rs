@@ -27,5 +27,5 @@ pub use outline::Outline;
 pub use polyhedron::Polyhedron;
 pub use projector::Projector;
 pub use region::Region;
-pub use row::{Constraint, GivenRow, HalfSpace, Row, RowOf};
+pub use row::{Constraint, GivenRow, HalfSpace, RowOf};
 pub use set::{Describe, Domain, Set, Unconstrained};

@@ -10,16 +10,22 @@ use crate::storage::{Size, Space, Vector};
 pub struct Outline<'a, T: Real, N: Size> {
     sides: Option<[&'a Vector<T, N>; 2]>,
     rows: &'a [Row<T, N>],
+    balance: &'a [T],
     sphere: Option<(&'a Vector<T, N>, T)>,
 }
 
 impl<T: Real, N: Size> Copy for Outline<'_, T, N> {}
 
 impl<'a, T: Real, N: Size> Outline<'a, T, N> {
-    pub const WHOLE_SPACE: Self = Self { sides: None, rows: &[], sphere: None };
+    pub const WHOLE_SPACE: Self = Self { sides: None, rows: &[], balance: &[], sphere: None };
 
     pub fn of(domain: &'a impl Set<Real = T, Variables = N>) -> Self {
-        Self { sides: domain.sides().map(Into::into), rows: domain.rows(), sphere: domain.sphere() }
+        Self {
+            sides: domain.sides().map(Into::into),
+            rows: domain.rows(),
+            balance: domain.balance(),
+            sphere: domain.sphere(),
+        }
     }
 
     /// This domain or, if it is the whole space, the `other`.
@@ -43,6 +49,10 @@ impl<T: Real, N: Size> Set for Outline<'_, T, N> {
 
     fn rows(&self) -> &[Row<T, N>] {
         self.rows
+    }
+
+    fn balance(&self) -> &[T] {
+        self.balance
     }
 
     fn sphere(&self) -> Option<(&Vector<T, N>, T)> {

@@ -1,5 +1,6 @@
 //! Bounds with general linear constraints.
 
+use super::balance::balance;
 use super::bounds::BoxSet;
 use super::row::Row;
 use super::{
@@ -27,6 +28,7 @@ pub struct Polyhedron<T, const N: usize, const M: usize> {
     bounds: Bounds<T, N>,
     /// Normalised.
     rows: [Constraint<T, N>; M],
+    balance: [T; N],
 }
 
 impl<T: Real, const N: usize, const M: usize> Polyhedron<T, N, M> {
@@ -36,14 +38,14 @@ impl<T: Real, const N: usize, const M: usize> Polyhedron<T, N, M> {
     /// [`Error::NonFiniteConstraint`] and [`Error::EmptyDomain`].
     pub fn new(bounds: Bounds<T, N>, constraints: [Constraint<T, N>; M]) -> Result<Self, Error> {
         const { assert!(N + M < 65_535, "there can be at most 65,534 variables and constraints") };
-        let mut set = Self { bounds, rows: constraints }.into_set();
+        let mut set = Self { bounds, rows: constraints, balance: [T::ZERO; N] }.into_set();
         set.prepare(&Scratch::STACK)?;
         let rows = set.rows.into_array().map(|Row { normal, limit, equality }| Constraint {
             normal: normal.into_array(),
             limit,
             equality,
         });
-        Ok(Self { bounds, rows })
+        Ok(Self { bounds, rows, balance: set.balance.into_array() })
     }
 }
 
@@ -58,7 +60,11 @@ impl<T: Real, const N: usize, const M: usize> Describe<T, Const<N>> for Polyhedr
             limit,
             equality,
         });
-        WithRows { bounds: self.bounds.into_set(), rows: List::from_array(rows) }
+        WithRows {
+            bounds: self.bounds.into_set(),
+            rows: List::from_array(rows),
+            balance: Vector::from_array(self.balance),
+        }
     }
 }
 
@@ -67,20 +73,22 @@ impl<T: Real, const N: usize, const M: usize> Describe<T, Const<N>> for Polyhedr
 pub struct WithRows<D: Set, M: Size> {
     pub(super) bounds: D,
     pub(super) rows: List<RowOf<D>, M>,
+    pub(super) balance: VectorOf<D>,
 }
 
 impl<D: Set, M: Size> WithRows<D, M> {
-    /// Normalises the rows, and makes sure that some point satisfies them.
+    /// Normalises and balances the rows, and makes sure that some point satisfies them.
     pub(super) fn prepare(&mut self, scratch: &ScratchOf<D>) -> Result<(), Error> {
         if let Some(index) = self.rows.iter_mut().position(|row| !row.normalise()) {
             return Err(Error::NonFiniteConstraint { index });
         }
+        self.balance.assign(&balance(&self.rows, scratch));
         let mut projector = Projector::<D, M>::new(self)?;
         let (mut centre, ones) = (scratch.zeros(), scratch.filled(num_traits::ConstOne::ONE));
         let plain = Region { domain: self, centre: &scratch.zeros(), scales: &ones, scratch };
         // Rows in variables of unlike units look parallel, until their entries are balanced.
         let is_inhabited = projector.project(&plain).is_some() || {
-            let scales = &balancing_scales(&self.rows, scratch);
+            let scales = &balancing_scales(self, scratch);
             plain.clip(&mut centre);
             projector.project(&Region { centre: &centre, scales, ..plain }).is_some()
         };
@@ -94,7 +102,7 @@ impl<D: Set, M: Size> Space for WithRows<D, M> {
 }
 
 impl<D: Set + Blank, M: Size> Blank for WithRows<D, M> {
-    const BLANK: Self = Self { bounds: D::BLANK, rows: List::BLANK };
+    const BLANK: Self = Self { bounds: D::BLANK, rows: List::BLANK, balance: List::BLANK };
 }
 
 impl<D: Set, M: Size> Set for WithRows<D, M> {
@@ -106,5 +114,9 @@ impl<D: Set, M: Size> Set for WithRows<D, M> {
 
     fn rows(&self) -> &[RowOf<D>] {
         &self.rows
+    }
+
+    fn balance(&self) -> &[D::Real] {
+        &self.balance
     }
 }

@@ -37,6 +37,11 @@ pub trait Set: Space + Clone {
         &[]
     }
 
+    /// The exponents of the scales that balance those.
+    fn balance(&self) -> &[Self::Real] {
+        &[]
+    }
+
     /// The centre and the radius.
     fn sphere(&self) -> Option<(&VectorOf<Self>, Self::Real)> {
         None

@@ -106,7 +106,11 @@ where
     }
 
     fn set_linear(&mut self, matrix: &[T], lower: &[T], upper: &[T]) -> Result<(), Error> {
-        self.solver.edit_domain().set_rows(matrix, lower, upper).map(|()| self.stop())
+        self.solver.drive(|driver, scratch| {
+            driver.search.domain.set_rows(matrix, [lower, upper], scratch)
+        })?;
+        self.stop();
+        Ok(())
     }
 
     fn set_limits(

@@ -27,7 +27,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         }
         // Rows in variables of unlike units look parallel, until their entries are balanced.
         let scales = scratch.copy(self.run.scales());
-        self.adopt_scales(&balancing_scales(self.domain.rows(), scratch), scratch);
+        self.adopt_scales(&balancing_scales(&self.domain, scratch), scratch);
         let has_entered = self.project_centre(true, scratch) || has_entered;
         self.adopt_scales(&scales, scratch);
         has_entered

@@ -5,7 +5,7 @@
 //! typical slope is then of one size.
 
 use crate::Real;
-use crate::domain::{Row, balancing_scales};
+use crate::domain::{Set, balancing_scales};
 use crate::linalg::{Rescaling, are_ones};
 use crate::real::{Limit, exponent, power_of_two};
 use crate::storage::{Blank, Scratch, Size, Supply, Temp, Vector};
@@ -179,12 +179,16 @@ impl<T: Real, N: Size> Scaling<T, N> {
             || (!self.is_plain() && pairs().any(is_stale))
     }
 
-    /// The least typical slopes, of the variables in the `rows`, that keep those well conditioned.
-    pub fn slopes_for<'a>(&self, rows: &[Row<T, N>], scratch: &'a Scratch<T, N>) -> Temp<'a, T, N> {
-        let mut slopes = scratch.map(&balancing_scales(rows, scratch), |scale| T::ONE / scale);
+    /// The least typical slopes, of the variables in a `domain`'s rows, that keep those well conditioned.
+    pub fn slopes_for<'a>(
+        &self,
+        domain: &impl Set<Real = T, Variables = N>,
+        scratch: &'a Scratch<T, N>,
+    ) -> Temp<'a, T, N> {
+        let mut slopes = scratch.map(&balancing_scales(domain, scratch), |scale| T::ONE / scale);
         let mut size = T::ZERO;
         for (variable, (slope, &typical)) in slopes.iter_mut().zip(&self.slopes).enumerate() {
-            if rows.iter().any(|row| row.normal.get(variable) != Some(&T::ZERO)) {
+            if domain.rows().iter().any(|row| row.normal.get(variable) != Some(&T::ZERO)) {
                 size = (typical / *slope).at_least(size);
             } else {
                 *slope = T::ZERO;

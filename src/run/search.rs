@@ -188,7 +188,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         self.bundle.combine(&region, Specks::KEPT, &mut sum);
         sum.terms.divide(region.scales);
         if region.has_rows() && self.run.has_missed_rows {
-            sum.terms.add_scaled(T::ONE, &self.run.scaling.slopes_for(self.domain.rows(), scratch));
+            sum.terms.add_scaled(T::ONE, &self.run.scaling.slopes_for(&self.domain, scratch));
         }
         sum.terms
     }

@@ -122,6 +122,15 @@ pub enum Error<E = Infallible> {
         /// The first such constraint.
         index: usize,
     },
+    /// The budget cannot pay for the largest piece of a step.
+    BudgetTooSmall {
+        /// The budget asked for.
+        found: usize,
+        /// The least that works.
+        least: usize,
+    },
+    /// A cut came while a step was not ready. It can come once `ask` has given its point.
+    NotReady,
 }
 
 /// The vector that an [`Error::WrongLength`] is about.
@@ -204,6 +213,8 @@ impl Error {
                 Error::NonFiniteConditionSubgradient { index, entry }
             }
             Self::InvalidCondition { index } => Error::InvalidCondition { index },
+            Self::BudgetTooSmall { found, least } => Error::BudgetTooSmall { found, least },
+            Self::NotReady => Error::NotReady,
             Self::Oracle(never) => match never {},
         }
     }
@@ -294,6 +305,10 @@ impl<E: fmt::Display> fmt::Display for Error<E> {
                 f,
                 "constraint {index} needs a number between its limits, and a finite tolerance of at least zero"
             ),
+            Self::BudgetTooSmall { found, least } => {
+                write!(f, "a budget of {found} is too small; the least is {least}")
+            }
+            Self::NotReady => f.write_str("a step is under way; add the cut once it is ready"),
             Self::Oracle(error) => write!(f, "the oracle failed: {error}"),
         }
     }

@@ -92,6 +92,7 @@ extern crate std;
 
 mod active_set;
 mod answer;
+mod budget;
 mod bundle;
 mod condition;
 mod differences;
@@ -134,7 +135,7 @@ pub use method::{
     LevelSettings, Proximal, ProximalSettings, Redistributed, RedistributedSettings, StepRule,
     Subspaces, VariableMetric, VariableMetricSettings, Vu, VuSettings,
 };
-pub use minimizer::Minimizer;
+pub use minimizer::{Budgeted, Minimizer};
 pub use nalgebra;
 pub use options::Options;
 pub use oracle::Oracle;

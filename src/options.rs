@@ -61,8 +61,8 @@ impl<T: Real> Options<T> {
     }
 
     /// Let at most this many cuts and bounds, at least one, enter the subproblem's active set in
-    /// one step. A low limit bounds the time of a step, and costs oracle calls. A polyhedron's
-    /// rows and a ball that binds are met whatever the limit.
+    /// one step. A low limit shortens most steps, and costs oracle calls. A polyhedron's rows and a
+    /// ball that binds are met whatever the limit. For a deadline, use [`Budgeted`](crate::Budgeted).
     pub const fn max_pivots(mut self, pivots: usize) -> Self {
         self.max_pivots = Some(pivots);
         self

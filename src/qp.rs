@@ -21,6 +21,7 @@ use core::marker::PhantomData;
 use nalgebra::SVector;
 
 use crate::active_set::{self, Aim, NewCut, Shape, Subproblem};
+use crate::budget::Unmetered;
 use crate::domain::{Domain, Region, Set, Unconstrained};
 use crate::error::require;
 use crate::linalg::first_non_finite;
@@ -127,6 +128,7 @@ impl<D: Set + Send, const B: usize> Shape for Over<D, B> {
     type Cuts = Const<B>;
     type Parts = Const<1>;
     type Columns = D::Columns<Const<B>>;
+    type Pace = Unmetered;
 }
 
 impl<T: Real, const N: usize, const B: usize, D: Domain<T, N>> Qp<T, N, B, D> {
@@ -212,7 +214,8 @@ impl<T: Real, const N: usize, const B: usize, D: Domain<T, N>> Qp<T, N, B, D> {
         let region = Region { domain: &self.domain, centre, scales, scratch };
         let solve = |qp: &mut Subproblem<_>| {
             qp.choose_bases();
-            region.solve(qp, aim)
+            let Ok(solved) = region.solve(qp, aim, &mut Unmetered);
+            solved
         };
         self.inner.pivots_left = self.max_pivots.unwrap_or(usize::MAX);
         let solved = match form {

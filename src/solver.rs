@@ -32,7 +32,7 @@ pub trait Sealed<T: Real, const N: usize, V: Point<T, N>> {
 /// points are of the type `V`.
 ///
 /// [`minimize`](Self::minimize) is the short way. Under it lies ask/tell, in which the caller owns
-/// the loop and every step does bounded work:
+/// the loop:
 ///
 /// ```
 /// use nonsmooth::{DoublyStabilized, Solver, Status, nalgebra::Vector2};

@@ -21,6 +21,7 @@ struct Caller<'a, 'b> {
     sizes: Sizes,
     /// Those that the solver has taken.
     bounds: (Vec<f32>, Vec<f32>),
+    budget: usize,
     /// One number in so many is garbage.
     rarity: usize,
 }
@@ -52,7 +53,7 @@ unsafe fn converse(source: &mut Source) {
 
     let bounds = (vec![-f32::INFINITY; sizes.variables], vec![f32::INFINITY; sizes.variables]);
     let rarity = source.pick(&[256, 32, 4]);
-    let mut caller = Caller { source, solver, sizes, bounds, rarity };
+    let mut caller = Caller { source, solver, sizes, bounds, budget: usize::MAX, rarity };
     for _ in 0..TURNS {
         let code = unsafe { caller.take_turn() };
         assert!(
@@ -139,6 +140,12 @@ impl Caller<'_, '_> {
                 25 => on_its_own(|| nonsmoothf_warm_start(solver)),
                 24 => on_its_own(|| nonsmoothf_tell_failure(solver)),
                 23 => on_its_own(|| nonsmoothf_tell(solver, 0.0, x.as_ptr())),
+                22 => {
+                    let mut least = 0;
+                    assert_eq!(nonsmoothf_least_budget(solver, &mut least), Code::Ok);
+                    self.budget = least + self.source.pick(&[0, 1, 5]) * least / 4;
+                    on_its_own(|| nonsmoothf_set_budget(solver, self.budget))
+                }
                 _ => self.step(x),
             }
         }
@@ -147,7 +154,14 @@ impl Caller<'_, '_> {
     /// Answers for ‖x‖₁ under ‖x‖² ≤ its limits, or starts from `x` if there is nothing to answer.
     unsafe fn step(&mut self, mut x: Vec<f32>) -> Code {
         let (solver, count) = (self.solver, self.sizes.nonlinear);
-        if on_its_own(|| unsafe { nonsmoothf_ask(solver, x.as_mut_ptr()) }) != Code::Ok {
+        let (asked, mut work) =
+            (on_its_own(|| unsafe { nonsmoothf_ask(solver, x.as_mut_ptr()) }), 0);
+        assert_eq!(unsafe { nonsmoothf_get_work(solver, &mut work) }, Code::Ok);
+        assert!(work <= self.budget, "{work} of {}", self.budget);
+        if asked == Code::NotReady {
+            return asked;
+        }
+        if asked != Code::Ok {
             unsafe { self.check_report() };
             return on_its_own(|| unsafe { nonsmoothf_start(solver, x.as_ptr()) });
         }

@@ -7,10 +7,11 @@
 
 use super::constraints::Constraints;
 use super::cut::{Aim, Outcome, ROUNDINGS, Solved};
-use super::pivot::Problem;
+use super::pivot::{PaceOf, Problem};
 use super::shape::Shape;
 use super::subproblem::Subproblem;
 use crate::Real;
+use crate::budget::{Pace, Paced, Task};
 use crate::real::{Limit, roundings};
 use crate::storage::{Vector, VectorOf};
 
@@ -32,24 +33,92 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         aim: Aim<T>,
         constraints: &C,
         (middle, radius): (&VectorOf<S>, T),
-    ) -> Solved<T>
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace, Solved<T>>
     where
         C: Constraints<Real = T, Variables = S::Variables>,
     {
-        let free = self.solve(aim, constraints);
-        let overshoot = self.step.distance(middle) - radius;
-        if overshoot <= T::ZERO
-            || matches!(free.outcome, Outcome::EmptyLevelSet | Outcome::Infeasible)
-        {
-            return free;
-        }
+        let mut bracket = match self.bracket.take() {
+            Some(bracket) => bracket,
+            None => {
+                let free = self.solve(aim, constraints, pace)?;
+                let overshoot = self.step.distance(middle) - radius;
+                if overshoot <= T::ZERO
+                    || matches!(free.outcome, Outcome::EmptyLevelSet | Outcome::Infeasible)
+                {
+                    return Ok(free);
+                }
+                let steepest = self.cuts().iter().fold(T::ZERO, |s, cut| cut.steepness.at_least(s));
+                Bracket::new(radius / (aim.step_size * steepest), overshoot)
+            }
+        };
         // The trials undo each other's pivots, and the search needs each of them solved in full.
         let pivots_left = core::mem::replace(&mut self.pivots_left, usize::MAX);
         let solved = self.with_errors_restored(constraints.scratch(), |qp, errors| {
-            BallSearch::<(S, C)> { qp, constraints, errors, aim, middle, radius }.search(overshoot)
+            BallSearch::<(S, C)> { qp, constraints, errors, aim, middle, radius }
+                .search(&mut bracket, pace)
         });
         self.pivots_left = pivots_left;
-        solved
+        solved.inspect_err(|_| _ = self.bracket.keep(bracket))
+    }
+}
+
+/// Two shares whose steps lie on either side of the sphere, each with its miss.
+#[derive(Clone, Copy)]
+pub struct Bracket<T> {
+    least: T,
+    inside: (T, T),
+    outside: (T, T),
+    /// The share to try.
+    next: T,
+    trials: usize,
+}
+
+impl<T: Real> Bracket<T> {
+    /// For a radius that is `reach` times the longest free step, which leaves the ball by `overshoot`.
+    fn new(reach: T, overshoot: T) -> Self {
+        let least = T::EPSILON * reach.between(T::EPSILON, T::ONE);
+        Self {
+            least,
+            inside: (least, T::ZERO),
+            outside: (T::ONE, overshoot),
+            next: least,
+            trials: 0,
+        }
+    }
+
+    fn has_next(&self) -> bool {
+        self.inside.0 < self.next && self.next < self.outside.0
+    }
+
+    /// Takes in the `miss` at the share that was tried, and returns whether another is worth trying.
+    /// The miss has kinks and flat stretches, so secants join trials on one side of the root, and
+    /// bisection takes over where they are slow.
+    fn narrow(&mut self, miss: T, rounding: T) -> bool {
+        let trial = (self.next, miss);
+        self.trials += 1;
+        if self.trials == 1 {
+            self.inside = trial;
+            self.next =
+                secant(trial, self.outside).between(self.least + self.least, T::ONE - T::EPSILON);
+            return self.has_next();
+        }
+        if miss.abs() <= rounding {
+            return false;
+        }
+        let side = if miss < T::ZERO { &mut self.inside } else { &mut self.outside };
+        let former = core::mem::replace(side, trial);
+        self.next = secant(former, trial);
+        let is_closing_in = miss.abs() < T::of(CLOSING_IN) * former.1.abs();
+        if !(is_closing_in && self.has_next()) {
+            let (inside, outside) = (self.inside.0, self.outside.0);
+            self.next = if miss < T::ZERO {
+                T::of(0.5) * (inside + outside)
+            } else {
+                inside.sqrt() * outside.sqrt()
+            };
+        }
+        self.trials <= MOST_TRIALS && self.has_next()
     }
 }
 
@@ -64,65 +133,45 @@ struct BallSearch<'a, P: Problem> {
 }
 
 impl<T: Real, P: Problem<Real = T>> BallSearch<'_, P> {
-    /// Finds the share that puts the step on the sphere. The miss has kinks and flat stretches, so
-    /// secants join trials on one side of the root, and bisection takes over where they are slow.
-    fn search(&mut self, overshoot: T) -> Solved<T> {
-        let steepest = self.qp.cuts().iter().fold(T::ZERO, |s, cut| cut.steepness.at_least(s));
-        let reach = self.radius / (self.aim.step_size * steepest);
-        let least_share = T::EPSILON * reach.between(T::EPSILON, T::ONE);
-        let mut share = least_share;
-        let (mut solved, miss) = self.solve_at(share);
-        if miss > T::ZERO {
-            return self.conclude_out_of_reach(solved, share);
-        }
-        let (mut inside, mut outside) = ((share, miss), (T::ONE, overshoot));
-        let mut next = secant(inside, outside).between(share + share, T::ONE - T::EPSILON);
-        for _ in 0..MOST_TRIALS {
-            if !(inside.0 < next && next < outside.0) {
-                break;
+    /// Finds the share that puts the step on the sphere.
+    fn search(
+        &mut self,
+        bracket: &mut Bracket<T>,
+        pace: &mut PaceOf<P>,
+    ) -> Paced<PaceOf<P>, Solved<T>> {
+        let (mut solved, share) = loop {
+            let share = bracket.next;
+            let (solved, miss) = self.solve_at(share, pace)?;
+            let is_out_of_reach = bracket.trials == 0 && miss > T::ZERO;
+            if is_out_of_reach || !bracket.narrow(miss, roundings::<T>(ROUNDINGS) * self.radius) {
+                break (solved, share);
             }
-            let miss;
-            (solved, miss) = self.solve_at(next);
-            share = next;
-            if miss.abs() <= roundings::<T>(ROUNDINGS) * self.radius {
-                break;
-            }
-            let side = if miss < T::ZERO { &mut inside } else { &mut outside };
-            let former = core::mem::replace(side, (share, miss));
-            next = secant(former, (share, miss));
-            let is_closing_in = miss.abs() < T::of(CLOSING_IN) * former.1.abs();
-            if !(is_closing_in && inside.0 < next && next < outside.0) {
-                next = if miss < T::ZERO {
-                    T::of(0.5) * (inside.0 + outside.0)
-                } else {
-                    inside.0.sqrt() * outside.0.sqrt()
-                };
-            }
-        }
-        if inside.0 == least_share && share < T::of(NEAR_LEAST) * least_share {
-            // Every later trial was outside, so only rounding put the first one inside.
-            return self.conclude_out_of_reach(solved, share);
+        };
+        // If every later trial was outside, only rounding put the first one inside.
+        if bracket.inside.0 == bracket.least && share < T::of(NEAR_LEAST) * bracket.least {
+            return Ok(self.conclude_out_of_reach(solved, share));
         }
         let pull = (T::ONE - share) / solved.step_size;
         let mut normal = self.constraints.scratch().difference(&self.qp.step, self.middle);
         normal.scale(pull);
         solved.step_size /= share;
-        self.add_normal(solved, &normal)
+        Ok(self.add_normal(solved, &normal))
     }
 
     /// Returns the solution and how far its step lies outside the ball.
-    fn solve_at(&mut self, share: T) -> (Solved<T>, T) {
+    fn solve_at(&mut self, share: T, pace: &mut PaceOf<P>) -> Paced<PaceOf<P>, (Solved<T>, T)> {
+        pace.pay_again(Task::Shift)?;
         let origin = self.constraints.scratch().scaled(T::ONE - share, self.middle);
         for (cut, &error) in self.qp.cuts_mut().iter_mut().zip(self.errors) {
             cut.error = error - cut.slope.dot(&origin);
         }
         let step_size = (share * self.aim.step_size).at_least(T::MIN_POSITIVE);
-        let mut solved = self.qp.solve(Aim { step_size, ..self.aim }, self.constraints);
+        let mut solved = self.qp.solve(Aim { step_size, ..self.aim }, self.constraints, pace)?;
         let weighted = self.qp.cuts().iter().zip(self.errors).filter(|(cut, _)| cut.active);
         solved.aggregate_error =
             weighted.fold(T::ZERO, |sum, (cut, &error)| sum + cut.weight * error);
         self.qp.step.add_scaled(T::ONE, &origin);
-        (solved, self.qp.step.distance(self.middle) - self.radius)
+        Ok((solved, self.qp.step.distance(self.middle) - self.radius))
     }
 
     /// Even the allowed point nearest the middle is outside the ball.

@@ -53,16 +53,17 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
 }
 
 impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
-    /// Brings the sides to within a few of the solution's, if it can.
+    /// Brings the sides to within a few of the solution's, if it can. It cannot pause, so the
+    /// `pace` must have no limit.
     #[inline(never)]
-    pub(super) fn search_sides<C>(&mut self, aim: Aim<T>, constraints: &C)
+    pub(super) fn search_sides<C>(&mut self, aim: Aim<T>, constraints: &C, pace: &mut S::Pace)
     where
         C: Constraints<Real = T, Variables = S::Variables>,
     {
         let (scratch, mut reached) = (constraints.scratch(), None);
         for _ in 0..MOST_ROUNDS {
-            let Some((vertex, Outcome::Optimal | Outcome::EmptyLevelSet)) =
-                self.pivot(aim, constraints, Mode::Frozen)
+            let Ok(Some((vertex, Outcome::Optimal | Outcome::EmptyLevelSet))) =
+                self.pivot(aim, constraints, Mode::Frozen, pace)
             else {
                 return;
             };

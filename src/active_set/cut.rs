@@ -95,7 +95,7 @@ pub enum Outcome {
     EmptyLevelSet,
     /// The constraints contradict each other.
     Infeasible,
-    /// The caller's budget of pivots is spent. The next solve goes on from here.
+    /// The caller's pivots are spent. The next solve goes on from here.
     OutOfPivots,
     /// Rounding has stopped the progress.
     Stalled,

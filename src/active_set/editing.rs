@@ -6,8 +6,16 @@ use super::shape::Shape;
 use super::subproblem::Subproblem;
 use super::working_set::{Valid, WorkingSet};
 use crate::Real;
+use crate::budget::{Pace, Paced, Task};
 use crate::real::Limit;
-use crate::storage::{ScratchOf, Vector, VectorOf};
+use crate::storage::{Blank, ScratchOf, Vector, VectorOf};
+
+/// A merge that the working set is to follow later.
+#[derive(Clone, Copy)]
+pub enum Merging<T> {
+    Expected,
+    Done { pair: [usize; 2], share: T, size: T },
+}
 
 impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     #[inline(always)]
@@ -16,12 +24,13 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     }
 
     pub fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.place, self.bracket) = (0, Blank::BLANK, Blank::BLANK);
         self.restart();
     }
 
     /// Forgets the working set, as a change of domain requires.
     pub fn restart(&mut self) {
+        self.merging.clear();
         let (set, cuts) = self.set_and_cuts();
         set.clear(cuts);
     }
@@ -99,7 +108,8 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     /// the last solution optimal. Both are active, in one part. Returns the share of `freed`.
     #[inline(never)]
     pub fn merge(&mut self, kept: usize, freed: usize) -> T {
-        let (set, cuts) = self.set_and_cuts();
+        let Self { set, room, len, merging, .. } = self;
+        let cuts = room.head_mut(*len);
         let Ok([first, second]) = cuts.get_disjoint_mut([kept, freed]) else {
             return T::ZERO;
         };
@@ -111,8 +121,31 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         first.slope.add_scaled(share, &second.slope);
         first.error = mean(first.error, second.error);
         first.measure();
-        set.merge([kept, freed], share, size, cuts);
+        if merging.is_set() {
+            (second.active, second.weight) = (false, T::ZERO);
+            merging.keep(Merging::Done { pair: [kept, freed], share, size });
+        } else {
+            set.merge([kept, freed], share, size, cuts);
+        }
         share
+    }
+
+    /// Lets the working set follow the next merge only in `catch_up`. Until then no other cut may be
+    /// merged, and no active one changed.
+    #[inline(always)]
+    pub fn postpone_merge(&mut self) {
+        self.merging.keep(Merging::Expected);
+    }
+
+    #[inline(always)]
+    pub fn catch_up(&mut self, pace: &mut S::Pace) -> Paced<S::Pace> {
+        if let Some(Merging::Done { pair, share, size }) = self.merging.get() {
+            pace.pay(Task::Merge(self.columns()))?;
+            let (set, cuts) = self.set_and_cuts();
+            set.merge(pair, share, size, cuts);
+        }
+        self.merging.clear();
+        Ok(())
     }
 
     /// Gives every part that has cuts a base: the cut with the least error.

@@ -14,6 +14,7 @@ use super::member::{Member, Side, Source};
 use super::shape::Shape;
 use super::working_set::{ROW_CAUTION, WorkingSet};
 use crate::Real;
+use crate::budget::{Bookmark, Pace, Paced, Task};
 use crate::linalg::Split;
 use crate::real::{Limit, roundings};
 use crate::storage::{Size, Space, Temp, TempOf, VectorOf};
@@ -37,11 +38,20 @@ impl<S: Shape, C: Constraints<Real = S::Real, Variables = S::Variables>> Problem
     type Constraints = C;
 }
 
+pub type PaceOf<P> = <<P as Problem>::Shape as Shape>::Pace;
+
 /// A constraint that the step breaks.
 #[derive(Clone, Copy)]
 pub enum Entrant {
     Column(Source),
     Bound(usize, Side),
+}
+
+/// How far an entrant has come.
+#[derive(Clone, Copy)]
+pub struct Entry<T> {
+    multiplier: T,
+    tries_left: usize,
 }
 
 /// A multiplier that has reached zero.
@@ -104,15 +114,25 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         aim: Aim<T>,
         step: &mut VectorOf<P>,
         leniency: T,
-    ) -> Option<Vertex<T>> {
+        place: &mut Bookmark<usize, PaceOf<P>>,
+        pace: &mut PaceOf<P>,
+    ) -> Paced<PaceOf<P>, Option<Vertex<T>>> {
         // Every round but the last drops a member.
-        let mut drops_left = self.set.factor.len() + self.set.fixed;
+        let mut drops_left = place.get().unwrap_or(self.set.factor.len() + self.set.fixed);
         loop {
-            self.set.refresh(self.cuts, self.constraints);
-            match self.approach(aim, step, leniency, drops_left > 0) {
-                ControlFlow::Break(vertex) => return vertex,
-                ControlFlow::Continue(()) => drops_left -= 1,
+            place.keep(drops_left);
+            self.set.refresh(self.cuts, self.constraints, pace)?;
+            let columns = self.set.factor.len();
+            pace.pay(if leniency > T::ZERO {
+                Task::Forgive(columns)
+            } else {
+                Task::Approach(columns)
+            })?;
+            if let ControlFlow::Break(vertex) = self.approach(aim, step, leniency, drops_left > 0) {
+                pace.refund(Task::Drop(columns));
+                return Ok(vertex);
             }
+            drops_left -= 1;
         }
     }
 
@@ -417,10 +437,20 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     /// the null direction until another reaches zero and leaves. Returns false if none does, which
     /// means that the constraints contradict each other.
     #[cfg_attr(target_os = "none", inline(never))]
-    pub fn enter(&mut self, entrant: Entrant) -> bool {
-        let (scratch, mut multiplier) = (self.constraints.scratch(), T::ZERO);
+    pub fn enter(
+        &mut self,
+        entrant: Entrant,
+        place: &mut Bookmark<Entry<T>, PaceOf<P>>,
+        pace: &mut PaceOf<P>,
+    ) -> Paced<PaceOf<P>, bool> {
+        let (scratch, tries_left) =
+            (self.constraints.scratch(), self.set.factor.len() + self.set.fixed + 1);
+        let Entry { mut multiplier, tries_left } =
+            place.get().unwrap_or(Entry { multiplier: T::ZERO, tries_left });
         let mut split = self.set.factor.blank_split(scratch);
-        for _ in 0..=self.set.factor.len() + self.set.fixed {
+        for tries_left in (1..tries_left + 1).rev() {
+            place.keep(Entry { multiplier, tries_left });
+            pace.pay(Task::Enter(self.set.factor.len()))?;
             let size = self.write_normal(entrant, &mut split.remainder);
             self.set.split(&mut split, scratch);
             let newcomer = match entrant {
@@ -433,22 +463,24 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
                 {
                     self.set.fix(variable, &mut split, side, multiplier);
                 }
-                return newcomer.is_none_or(|new| self.set.push(&split, new, self.cuts, scratch));
+                return Ok(
+                    newcomer.is_none_or(|new| self.set.push(&split, new, self.cuts, scratch))
+                );
             }
 
             let Some((length, leaver)) = self.follow_null_direction(entrant, &split, newcomer)
             else {
-                return false;
+                return Ok(false);
             };
             multiplier += length;
             if !self.leave(leaver) {
                 if let Some(index) = newcomer.and_then(|member| member.source.cut()) {
                     self.set.adopt(index, self.cuts);
                 }
-                return true;
+                return Ok(true);
             }
         }
-        false
+        Ok(false)
     }
 
     /// Trades the working set's multipliers for a dependent entrant's, which leaves the step as it

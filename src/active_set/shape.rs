@@ -1,5 +1,6 @@
 //! The sizes of a subproblem, as one type.
 
+use crate::budget::Pace;
 use crate::storage::{Capacity, Size, Space};
 
 pub trait Shape: Space + Clone + Send {
@@ -8,4 +9,5 @@ pub trait Shape: Space + Clone + Send {
     type Parts: Size;
     /// Room for the active cuts and rows.
     type Columns: Capacity;
+    type Pace: Pace;
 }

@@ -1,13 +1,16 @@
 //! The cuts, the working set that is kept between solves, and the loop that pivots.
 
+use super::ball::Bracket;
 use super::blocks::has_blocks;
 use super::constraints::{Constraints, RowId};
 use super::cut::{Aim, CutOf, NO_PART, Outcome, ROUNDINGS, Solved};
+use super::editing::Merging;
 use super::member::{Side, Source};
-use super::pivot::{Entrant, Mode, Pivoting, Vertex};
+use super::pivot::{Entrant, Entry, Mode, Pivoting, Problem, Vertex};
 use super::shape::Shape;
 use super::working_set::WorkingSet;
 use crate::Real;
+use crate::budget::{Bookmark, Pace, Paced, Task, bookmarks, once};
 use crate::real::{Limit, float, least_length, rough_root, roundings};
 use crate::storage::{Blank, List, Size, Supply, VectorOf};
 
@@ -18,6 +21,28 @@ const MOST_IDLE_ROUNDS: u32 = 12;
 /// is far more than it needs.
 const LEAST_PIVOT_LIMIT: usize = 64;
 const PIVOTS_PER_CONSTRAINT: usize = 8;
+
+/// What the rounds of a solve have shown.
+#[derive(Clone, Copy)]
+struct Course<T> {
+    rounds_left: usize,
+    idle_rounds: u32,
+    objective: T,
+    leniency: T,
+    is_contradicted: bool,
+}
+
+bookmarks! {
+    /// Where a solve has paused.
+    pub(super) struct Place {
+        course: Course<T>,
+        drops_left: usize,
+        vertex: Vertex<T>,
+        entrant: Entrant,
+        entry: Entry<T>,
+        end: (Vertex<T>, Outcome),
+    }
+}
 
 /// A warm-started QP.
 #[derive(Clone)]
@@ -31,6 +56,9 @@ pub struct Subproblem<S: Shape> {
     pub aggregate: VectorOf<S>,
     /// How many more constraints may enter. General rows and a ball that binds are not limited.
     pub pivots_left: usize,
+    pub(super) place: Place<S::Real, S::Pace>,
+    pub(super) merging: Bookmark<Merging<S::Real>, S::Pace>,
+    pub(super) bracket: Bookmark<Bracket<S::Real>, S::Pace>,
 }
 
 impl<S: Shape> Blank for Subproblem<S> {
@@ -46,6 +74,9 @@ impl<S: Shape> Blank for Subproblem<S> {
             step: List::BLANK,
             aggregate: List::BLANK,
             pivots_left: 0,
+            place: Place::BLANK,
+            merging: Bookmark::BLANK,
+            bracket: Bookmark::BLANK,
         }
     };
 
@@ -76,6 +107,11 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         self.set.bases.len()
     }
 
+    /// How many cuts and rows are active, beside each part's base.
+    pub fn columns(&self) -> usize {
+        self.set.factor.len()
+    }
+
     /// The active rows, with their multipliers.
     pub fn active_rows(&self) -> impl Iterator<Item = (RowId, T)> {
         self.set.factor.labels().filter_map(|member| match member.source {
@@ -93,7 +129,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         self.set.freedom()
     }
 
-    /// Whether the budget could fix and free every variable, so that a pivot need not be spared.
+    /// Whether the pivot limit could fix and free every variable, so that a pivot need not be spared.
     pub fn has_ample_pivots(&self) -> bool {
         self.pivots_left > 2 * self.step.len()
     }
@@ -115,18 +151,23 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
     }
 
     /// Solves under linear constraints. The cuts of a part without a base are ignored.
-    pub fn solve<C>(&mut self, aim: Aim<T>, constraints: &C) -> Solved<T>
+    pub fn solve<C>(
+        &mut self,
+        aim: Aim<T>,
+        constraints: &C,
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace, Solved<T>>
     where
         C: Constraints<Real = T, Variables = S::Variables>,
     {
         // A search for the sides that is cut short could undo the progress of every solve.
-        let has_blocks = has_blocks(constraints) && self.has_ample_pivots();
+        let has_blocks = has_blocks(constraints) && self.has_ample_pivots() && !pace.is_limited();
         let mut mode = if has_blocks { Mode::WhileFew } else { Mode::OneByOne };
         // Only the first mode gives up.
         loop {
-            match self.pivot(aim, constraints, mode) {
-                Some((vertex, outcome)) => return self.conclude(vertex, outcome, constraints),
-                None if has_blocks => self.search_sides(aim, constraints),
+            match self.pivot(aim, constraints, mode, pace)? {
+                Some((vertex, outcome)) => return Ok(self.conclude(vertex, outcome, constraints)),
+                None if has_blocks => self.search_sides(aim, constraints, pace),
                 None => {}
             }
             mode = Mode::OneByOne;
@@ -140,62 +181,114 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         aim: Aim<T>,
         constraints: &C,
         mode: Mode,
-    ) -> Option<(Vertex<T>, Outcome)>
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace, Option<(Vertex<T>, Outcome)>>
     where
         C: Constraints<Real = T, Variables = S::Variables>,
     {
         let size = self.step.len() + self.capacity().max(constraints.exact_rows());
-        let mut rounds_left = LEAST_PIVOT_LIMIT + PIVOTS_PER_CONSTRAINT * size;
-        let (set, cuts) = (&mut self.set, self.room.head_mut(self.len));
-        let mut pivoting = Pivoting::<(S, C)> { set, cuts, constraints, mode };
-        let (mut last, mut idle_rounds) = (-T::INFINITY, 0);
-        let (mut leniency, mut contradicted) = (roundings::<T>(ROUNDINGS), false);
+        let Self { room, len, set, step, pivots_left, place, .. } = self;
+        let mut pivoting = Pivoting::<(S, C)> { set, cuts: room.head_mut(*len), constraints, mode };
+        let mut course = place.course.get().unwrap_or(Course {
+            rounds_left: LEAST_PIVOT_LIMIT + PIVOTS_PER_CONSTRAINT * size,
+            idle_rounds: 0,
+            objective: -T::INFINITY,
+            leniency: roundings(ROUNDINGS),
+            is_contradicted: false,
+        });
         let end = loop {
-            let when_idle = if idle_rounds > 0 { leniency } else { T::ZERO };
-            let vertex = pivoting.settle(aim, &mut self.step, when_idle)?;
-            if vertex.stiffness == T::ZERO {
-                break (vertex, Outcome::EmptyLevelSet);
+            if let Some(end) = place.end.get() {
+                break Some(end);
             }
-
-            // Each round raises the objective, unless rounding has taken over. Every cycle has a
-            // round that does not, and the climb back from one setback is not idle.
-            let length_squared = self.step.norm_squared();
-            let objective = T::of(0.5) * length_squared / aim.step_size - vertex.decrease;
-            if objective <= core::mem::replace(&mut last, objective) || !objective.is_finite() {
-                idle_rounds += 1;
-                leniency += leniency;
-            }
-
-            // Rows that meet bounds or cuts in one point contradict them by their own rounding.
-            let from_rows = if idle_rounds > 0 { pivoting.active_row_size() } else { T::ZERO };
-            // The tolerances must not vanish where the square underflows.
-            let length = rough_root(length_squared.at_least(T::MIN_POSITIVE)) + from_rows;
-            let row = pivoting.broken_row(&self.step, length, leniency);
-            let bounds = pivoting.broken_bounds(&self.step, leniency * length);
-            let cut = || pivoting.broken_cut(&self.step, length, leniency).map(Entrant::Column);
-            let Some(entrant) = row.or(bounds.map(|(worst, _)| worst)).or_else(cut) else {
-                break (vertex, Outcome::Optimal);
-            };
-            if idle_rounds > MOST_IDLE_ROUNDS && contradicted {
-                break (vertex, Outcome::Infeasible);
-            }
-            let is_feasibility =
-                constraints.exact_rows() > 0 && (row.is_some() || bounds.is_some());
-            if self.pivots_left == 0 && !is_feasibility {
-                break (vertex, Outcome::OutOfPivots);
-            }
-            if rounds_left == 0 || idle_rounds > MOST_IDLE_ROUNDS {
-                break (vertex, Outcome::Stalled);
-            }
-            rounds_left -= 1;
-            // A row that rounding breaks anew in each solve must not take a scarce pivot from the cuts.
-            self.pivots_left = self.pivots_left.saturating_sub(usize::from(!is_feasibility));
-
-            if pivoting.gives_up(|| bounds.map_or(0, |(_, count)| count)) {
-                return None;
-            }
-            contradicted = !pivoting.enter(entrant);
+            let entrant = once!(place.entrant, {
+                let when_idle = if course.idle_rounds > 0 { course.leniency } else { T::ZERO };
+                let vertex = once!(place.vertex, {
+                    let drops_left = &mut place.drops_left;
+                    let vertex = pivoting.settle(aim, step, when_idle, drops_left, pace)?;
+                    let Some(vertex) = vertex else { break None };
+                    vertex
+                });
+                if vertex.stiffness == T::ZERO {
+                    break Some((vertex, Outcome::EmptyLevelSet));
+                }
+                pace.pay(Task::Price(pivoting.set.factor.len()))?;
+                let decrease = (vertex.decrease, aim.step_size);
+                match course.choose(&pivoting, step, decrease, pivots_left) {
+                    Choice::Enter(entrant) => entrant,
+                    Choice::End(outcome) => break Some((vertex, outcome)),
+                    Choice::GiveUp => break None,
+                }
+            });
+            place.course.keep(course);
+            course.is_contradicted = !pivoting.enter(entrant, &mut place.entry, pace)?;
+            *place = Place::BLANK;
+            place.course.keep(course);
         };
-        Some(end)
+        if let Some(end) = end {
+            pace.pay(Task::Conclude(pivoting.set.factor.len()))
+                .inspect_err(|_| _ = place.end.keep(end))?;
+        }
+        *place = Place::BLANK;
+        Ok(end)
+    }
+}
+
+/// What follows a round.
+enum Choice {
+    Enter(Entrant),
+    End(Outcome),
+    GiveUp,
+}
+
+impl<T: Real> Course<T> {
+    /// Counts a round that has come to this `step`, and chooses the constraint that enters next.
+    #[inline(always)]
+    fn choose<P: Problem<Real = T>>(
+        &mut self,
+        pivoting: &Pivoting<'_, P>,
+        step: &VectorOf<P>,
+        (decrease, step_size): (T, T),
+        pivots_left: &mut usize,
+    ) -> Choice {
+        // Each round raises the objective, unless rounding has taken over. Every cycle has a
+        // round that does not, and the climb back from one setback is not idle.
+        let length_squared = step.norm_squared();
+        let objective = T::of(0.5) * length_squared / step_size - decrease;
+        if objective <= core::mem::replace(&mut self.objective, objective) || !objective.is_finite()
+        {
+            self.idle_rounds += 1;
+            self.leniency += self.leniency;
+        }
+        let Self { idle_rounds, leniency, .. } = *self;
+
+        // Rows that meet bounds or cuts in one point contradict them by their own rounding.
+        let from_rows = if idle_rounds > 0 { pivoting.active_row_size() } else { T::ZERO };
+        // The tolerances must not vanish where the square underflows.
+        let length = rough_root(length_squared.at_least(T::MIN_POSITIVE)) + from_rows;
+        let row = pivoting.broken_row(step, length, leniency);
+        let bounds = pivoting.broken_bounds(step, leniency * length);
+        let cut = || pivoting.broken_cut(step, length, leniency).map(Entrant::Column);
+        let Some(entrant) = row.or(bounds.map(|(worst, _)| worst)).or_else(cut) else {
+            return Choice::End(Outcome::Optimal);
+        };
+        if idle_rounds > MOST_IDLE_ROUNDS && self.is_contradicted {
+            return Choice::End(Outcome::Infeasible);
+        }
+        let is_feasibility =
+            pivoting.constraints.exact_rows() > 0 && (row.is_some() || bounds.is_some());
+        if *pivots_left == 0 && !is_feasibility {
+            return Choice::End(Outcome::OutOfPivots);
+        }
+        if self.rounds_left == 0 || idle_rounds > MOST_IDLE_ROUNDS {
+            return Choice::End(Outcome::Stalled);
+        }
+        self.rounds_left -= 1;
+        // A row that rounding breaks anew in each solve must not take a scarce pivot from the cuts.
+        *pivots_left = pivots_left.saturating_sub(usize::from(!is_feasibility));
+
+        if pivoting.gives_up(|| bounds.map_or(0, |(_, count)| count)) {
+            return Choice::GiveUp;
+        }
+        Choice::Enter(entrant)
     }
 }

@@ -11,6 +11,7 @@ use super::cut::{Cut, CutOf, ROUNDINGS};
 use super::member::{Base, Member, Side, Source};
 use super::shape::Shape;
 use crate::Real;
+use crate::budget::{Bookmark, Pace, Paced, Task, once};
 use crate::linalg::{Columns, Factor, Split};
 use crate::real::{Limit, rough_root, roundings};
 use crate::storage::{Blank, List, ScratchOf, Size, Space, Supply, Temp, TempOf, VectorOf};
@@ -63,6 +64,8 @@ pub struct WorkingSet<S: Shape> {
     pub anchor_length: S::Real,
     valid: Valid,
     updates: usize,
+    /// The next of the columns that a paused renewal readmits, and their number.
+    renewal: Bookmark<(usize, usize), S::Pace>,
 }
 
 impl<T: Real, S: Shape<Real = T>> Blank for WorkingSet<S> {
@@ -75,6 +78,7 @@ impl<T: Real, S: Shape<Real = T>> Blank for WorkingSet<S> {
         anchor_length: T::ZERO,
         valid: Valid::Nothing,
         updates: 0,
+        renewal: Bookmark::BLANK,
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
@@ -93,6 +97,7 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         self.bases.fill(Base::BLANK);
         self.sides.fill(Side::Free);
         self.fixed = 0;
+        self.renewal.clear();
         self.outdate(Valid::Nothing);
         for cut in cuts {
             (cut.active, cut.weight) = (false, T::ZERO);
@@ -369,18 +374,22 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         &mut self,
         cuts: &mut [CutOf<S>],
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
-    ) {
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace> {
         let is_worn = self.updates > LEAST_UPDATES + UPDATES_PER_COLUMN * self.factor.len();
         let is_drowned = |cut: &CutOf<S>| {
             let peak = self.bases.get(usize::from(cut.part)).map_or(T::ZERO, |base| base.peak);
             cut.active && peak > T::of(BASE_STEEPNESS_LIMIT) * cut.steepness
         };
-        if self.valid == Valid::Nothing || is_worn || cuts.iter().any(is_drowned) {
-            self.rebuild(cuts, constraints);
+        let is_due = || self.valid == Valid::Nothing || is_worn || cuts.iter().any(is_drowned);
+        if self.renewal.is_set() || is_due() {
+            self.rebuild(cuts, constraints, pace)?;
         }
         if self.valid == Valid::Columns {
+            pace.pay(Task::Split(self.factor.len()))?;
             self.follow_anchor(cuts, constraints.scratch());
         }
+        Ok(())
     }
 
     #[inline(never)]
@@ -397,22 +406,30 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         &mut self,
         cuts: &mut [CutOf<S>],
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
-    ) {
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace> {
         let scratch = constraints.scratch();
-        self.make_flattest_cuts_bases(cuts, scratch);
-        let count = self.factor.len();
-        self.factor.clear();
         let mut split = self.factor.blank_split(scratch);
-        split.remainder.set_zero();
-        self.factor.follow(&split.remainder, scratch);
-        for position in 0..count {
+        let (first, count) = once!(self.renewal, {
+            pace.pay(Task::Choose(self.factor.len()))?;
+            self.make_flattest_cuts_bases(cuts, scratch);
+            let count = self.factor.len();
+            self.factor.clear();
+            split.remainder.set_zero();
+            self.factor.follow(&split.remainder, scratch);
+            (0, count)
+        });
+        for position in first..count {
+            pace.pay(Task::Split(position))?;
             if let Some(member) = self.factor.former_label(position) {
                 let size =
                     self.write_normal(member.source, cuts, constraints, &mut split.remainder);
                 self.readmit(member, (&mut split, size), cuts, scratch);
             }
+            self.renewal.keep((position + 1, count));
         }
-        (self.valid, self.updates) = (Valid::Columns, 0);
+        (self.valid, self.updates, self.renewal) = (Valid::Columns, 0, Bookmark::BLANK);
+        Ok(())
     }
 
     /// Adds a member with the multiplier that it has, unless it is dependent.

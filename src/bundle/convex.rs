@@ -7,6 +7,7 @@ use super::model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf, rounding};
 use super::store::{Priority, Store, Stored};
 use crate::Real;
 use crate::active_set::{Aim, Constraints, NO_PART, NewCut, Shape, Solved};
+use crate::budget::Paced;
 use crate::domain::Set;
 use crate::layout::{Attachment, Layout};
 use crate::linalg::Rescaling;
@@ -38,6 +39,7 @@ impl<L: Layout> Shape for ConvexShape<L> {
     type Cuts = L::Cuts;
     type Parts = L::Parts;
     type Columns = <L::Domain as Set>::Columns<L::Cuts>;
+    type Pace = L::Pace;
 }
 
 impl<L: Layout> Stored for ConvexShape<L> {
@@ -94,14 +96,19 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
         self.steepness = T::ZERO;
     }
 
-    fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>, _: &ScratchOf<L>) {
+    fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
         self.store.qp.rescale(&change.ratios);
     }
 
-    fn solve_once(&mut self, aim: Aim<T>, region: &RegionOf<'_, Self>) -> Solved<T> {
-        let solved = self.store.solve_plainly(aim, region);
+    fn solve_once(
+        &mut self,
+        aim: Aim<T>,
+        region: &RegionOf<'_, Self>,
+        pace: &mut L::Pace,
+    ) -> Paced<L::Pace, Solved<T>> {
+        let solved = self.store.solve_plainly(aim, region, pace)?;
         self.steepness = solved.aggregate_scale / float(self.store.parts());
-        solved
+        Ok(solved)
     }
 
     fn plain_step<'a>(&self, scratch: &'a ScratchOf<L>) -> TempOf<'a, L> {

@@ -8,6 +8,7 @@ use super::element::Element;
 use super::store::Stored;
 use crate::Real;
 use crate::active_set::{Aim, Constraints, RowId, Shape, Solved, Subproblem};
+use crate::budget::Paced;
 use crate::domain::{Region, Set};
 use crate::layout::{Attachment, Layout, Source};
 use crate::storage::{Blank, Capacity, ScratchOf, Space, TempOf, VectorOf};
@@ -58,8 +59,9 @@ pub trait Frame: Space + Blank {
         qp: &mut Subproblem<LocalShape<Self>>,
         aim: Aim<Self::Real>,
         region: &Region<'_, DomainOf<Self>>,
-    ) -> Solved<Self::Real> {
-        region.solve(qp, aim)
+        pace: &mut <Self::Layout as Layout>::Pace,
+    ) -> Paced<<Self::Layout as Layout>::Pace, Solved<Self::Real>> {
+        region.solve(qp, aim, pace)
     }
 
     /// The normal and the slack, outside the frame, of one of the subproblem's rows.
@@ -85,6 +87,7 @@ impl<F: Frame> Shape for LocalShape<F> {
     type Cuts = <F::Layout as Layout>::Cuts;
     type Parts = <<F::Layout as Layout>::Attachment as Attachment<F::Real>>::Models;
     type Columns = F::Columns;
+    type Pace = <F::Layout as Layout>::Pace;
 }
 
 impl<T: Real, F: Frame<Real = T>> Stored for LocalShape<F> {

@@ -3,11 +3,12 @@
 use super::combination::{Combination, Specks};
 use super::element::Element;
 use super::frame::{Euclidean, Frame, LocalShape};
-use super::model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf, rounding};
+use super::model::{Model, ORACLE_ROUNDINGS, PaceOf, Piece, RegionOf, rounding};
 use super::penalty::Linear;
 use super::store::{Priority, Store};
 use crate::Real;
 use crate::active_set::{Aim, Constraints, CutOf, NO_PART, NewCut, Solved};
+use crate::budget::{Bookmark, Pace, Paced, Task};
 use crate::layout::{Attachment, Layout, Source};
 use crate::linalg::Rescaling;
 use crate::real::{Limit, root_epsilon, roundings};
@@ -31,6 +32,8 @@ pub struct LocalBundle<F: Frame> {
     pub(super) store: Store<LocalShape<F>>,
     pub(super) frame: F,
     value: F::Real,
+    /// How many cuts have left a frame that is being reset.
+    unframed: Bookmark<usize, <F::Layout as Layout>::Pace>,
 }
 
 impl<F: Frame> Space for LocalBundle<F> {
@@ -39,7 +42,8 @@ impl<F: Frame> Space for LocalBundle<F> {
 }
 
 impl<T: Real, F: Frame<Real = T>> Blank for LocalBundle<F> {
-    const BLANK: Self = Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO };
+    const BLANK: Self =
+        Self { store: Store::BLANK, frame: F::BLANK, value: T::ZERO, unframed: Bookmark::BLANK };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.store.reserve(supply);
@@ -171,18 +175,26 @@ impl<T: Real, F: Frame<Real = T>> LocalBundle<F> {
         })
     }
 
-    /// Returns to the scaled variables themselves, and lets `change` alter each element there. It
-    /// takes O(N²·B) in a learnt frame.
+    /// Returns to the scaled variables themselves, in O(N²·B).
     #[inline(never)]
-    fn leave_frame(&mut self, scratch: &ScratchOf<F>, change: impl Fn(&mut Element<F::Layout>)) {
-        for (cut, element) in self.store.qp.cuts_mut().iter_mut().zip(&mut self.store.notes) {
-            let offset = self.frame.step_out(&element.offset, scratch);
-            element.offset.assign(&offset);
-            change(element);
+    fn leave_frame(
+        &mut self,
+        pace: &mut PaceOf<Self>,
+        scratch: &ScratchOf<F>,
+    ) -> Paced<PaceOf<Self>> {
+        let (store, first) = (&mut self.store, self.unframed.get().unwrap_or(0));
+        let all = store.qp.cuts_mut().iter_mut().zip(&mut store.notes);
+        for (index, (cut, element)) in all.enumerate().skip(first) {
+            pace.pay(Task::Unframe)?;
+            element.offset.assign(&self.frame.step_out(&element.offset, scratch));
             cut.set_slope(&element.slope);
+            self.unframed.keep(index + 1);
         }
+        pace.pay(Task::Unframe)?;
         self.frame.reset();
         self.store.qp.slopes_changed();
+        self.unframed.clear();
+        Ok(())
     }
 }
 
@@ -216,28 +228,48 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
 
     fn clear(&mut self) {
         self.store.clear();
-        self.value = T::ZERO;
+        (self.value, self.unframed) = (T::ZERO, Bookmark::BLANK);
         self.frame.reset();
     }
 
-    fn rescale(&mut self, change: &Rescaling<'_, T, F::Variables>, scratch: &ScratchOf<F>) {
+    fn rescale(&mut self, change: &Rescaling<'_, T, F::Variables>) {
         self.store.qp.rescale(&change.ratios);
-        self.leave_frame(scratch, |element| {
+        for (cut, element) in self.all_mut() {
             element.slope.multiply(&change.ratios);
             element.offset.divide(&change.ratios);
             element.scatter = change.square(element.scatter);
-            element.steepness = element.slope.rough_norm();
-        });
-    }
-
-    fn reset_metric(&mut self, scratch: &ScratchOf<F>) {
-        if F::IS_LEARNT {
-            self.leave_frame(scratch, |_| ());
+            cut.set_slope(&element.slope);
+            element.steepness = cut.steepness;
+        }
+        if !F::IS_LEARNT {
+            self.frame.reset();
         }
     }
 
-    fn solve_once(&mut self, aim: Aim<T>, region: &RegionOf<'_, Self>) -> Solved<T> {
-        self.frame.solve(&mut self.store.qp, aim, region)
+    fn reset_metric(&mut self, pace: &mut PaceOf<Self>, scratch: &ScratchOf<F>) {
+        match (F::IS_LEARNT, pace.is_limited()) {
+            (false, _) => {}
+            (true, false) => _ = self.leave_frame(pace, scratch),
+            (true, true) => _ = self.unframed.keep(0),
+        }
+    }
+
+    #[inline(always)]
+    fn catch_up(&mut self, pace: &mut PaceOf<Self>, scratch: &ScratchOf<F>) -> Paced<PaceOf<Self>> {
+        if F::IS_LEARNT && self.unframed.is_set() {
+            self.leave_frame(pace, scratch)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn solve_once(
+        &mut self,
+        aim: Aim<T>,
+        region: &RegionOf<'_, Self>,
+        pace: &mut PaceOf<Self>,
+    ) -> Paced<PaceOf<Self>, Solved<T>> {
+        self.frame.solve(&mut self.store.qp, aim, region, pace)
     }
 
     fn plain_step<'a>(&self, scratch: &'a ScratchOf<F>) -> TempOf<'a, F> {

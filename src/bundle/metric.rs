@@ -5,6 +5,7 @@ use super::limited::{Limited, Shared, Survey, VECTORS};
 use super::transformed::Transformed;
 use crate::Real;
 use crate::active_set::{Aim, Constraints, RowId, Solved, Subproblem};
+use crate::budget::Paced;
 use crate::domain::Region;
 use crate::layout::Layout;
 use crate::linalg::{set_diagonal, times, transposed_times};
@@ -16,6 +17,11 @@ const MOST_DENSE: usize = 128;
 /// Whether a metric of so many `variables` is a full matrix, and not a [`Limited`] one.
 pub const fn is_dense(variables: usize) -> bool {
     variables <= MOST_DENSE
+}
+
+/// How many passes over a vector of so many `variables` take it into a metric, or out.
+pub const fn frame_passes(variables: usize) -> usize {
+    if is_dense(variables) { variables } else { 2 * VECTORS }
 }
 
 /// The matrix J that takes a step in the metric's coordinates to the scaled ones, and its inverse.
@@ -104,13 +110,14 @@ impl<T: Real, L: Layout<Real = T>> Frame for Metric<L> {
         qp: &mut Subproblem<LocalShape<Self>>,
         aim: Aim<T>,
         region: &Region<'_, L::Domain>,
-    ) -> Solved<T> {
+        pace: &mut L::Pace,
+    ) -> Paced<L::Pace, Solved<T>> {
         let Some(metric) = self.limited() else {
-            return qp.solve(aim, &Transformed { region, forward: &self.forward });
+            return qp.solve(aim, &Transformed { region, forward: &self.forward }, pace);
         };
         // It has directions only where there are no bounds and no rows, so a bound stays one.
         let scales = &region.scratch.product(region.scales, metric.diagonal);
-        qp.solve(aim, &Region { scales, ..*region })
+        qp.solve(aim, &Region { scales, ..*region }, pace)
     }
 
     fn plain_row<'a>(&self, region: &'a Region<'_, L::Domain>, row: RowId) -> (TempOf<'a, L>, T) {

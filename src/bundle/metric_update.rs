@@ -9,30 +9,36 @@ use crate::active_set::Constraints;
 use crate::layout::Layout;
 use crate::linalg::{mean_square, transposed_times};
 use crate::real::Limit;
-use crate::storage::{ScratchOf, VectorOf};
+use crate::storage::{ScratchOf, TempOf, VectorOf};
 
 /// J is brought back to unit size once its size has drifted by this factor, squared. The step size
 /// then stays far from the ends of its range.
 const MOST_DRIFT: f64 = 1e4;
 
 impl<T: Real, L: Layout<Real = T>> LocalBundle<Metric<L>> {
-    /// The BFGS update in product form, for a `step` and a `change` of slope in the metric's
-    /// coordinates, where the Hessian is the identity. Their product must be positive.
+    /// The first half of a BFGS update in product form, for a `step` and a `change` of slope in the
+    /// metric's coordinates, where the Hessian is the identity. Their product must be positive. It returns
+    /// the twist that `shear` must then give the subproblem, unless it has changed nothing.
     #[inline(never)]
-    pub fn update_metric(
+    pub fn update_metric<'a>(
         &mut self,
         step: &VectorOf<L>,
         change: &VectorOf<L>,
-        scratch: &ScratchOf<L>,
-    ) {
+        scratch: &'a ScratchOf<L>,
+    ) -> Option<TempOf<'a, L>> {
         let (length_squared, curvature) = (step.norm_squared(), step.dot(change));
         let stretch = (length_squared / curvature).sqrt();
         let mut twist = scratch.scaled(stretch / length_squared, step);
         twist.add_scaled(-T::ONE / curvature, change);
-        if (twist.norm_squared() * length_squared).is_finite() {
+        (twist.norm_squared() * length_squared).is_finite().then(|| {
             self.twist_coordinates(step, &twist, stretch, scratch);
-            self.store.qp.shear(&twist, step, scratch);
-        }
+            twist
+        })
+    }
+
+    #[inline(never)]
+    pub fn shear(&mut self, step: &VectorOf<L>, twist: &VectorOf<L>, scratch: &ScratchOf<L>) {
+        self.store.qp.shear(twist, step, scratch);
     }
 
     /// Multiplies J by I + `step`·`twist`ᵀ, whose determinant is `stretch`, and moves the elements'
@@ -62,7 +68,7 @@ impl<T: Real, L: Layout<Real = T>> LocalBundle<Metric<L>> {
     /// Brings J back to unit size once it has drifted, and back to the identity once its condition
     /// is beyond the float type. Returns the factor by which the step size must follow.
     #[inline(never)]
-    pub fn renew_metric(&mut self, scratch: &ScratchOf<L>) -> T {
+    pub fn renew_metric(&mut self, pace: &mut L::Pace, scratch: &ScratchOf<L>) -> T {
         self.all_mut().for_each(|(cut, _)| cut.measure());
         let (size, inverse_size) =
             (mean_square(&self.frame.forward), mean_square(&self.frame.inverse));
@@ -76,7 +82,7 @@ impl<T: Real, L: Layout<Real = T>> LocalBundle<Metric<L>> {
         if is_sound {
             self.resize_metric(factor.sqrt());
         } else {
-            self.reset_metric(scratch);
+            self.reset_metric(pace, scratch);
         }
         factor
     }

@@ -20,10 +20,10 @@ pub use convex::ConvexBundle;
 pub use element::Element;
 pub use frame::{Euclidean, Frame};
 pub use local::{Framed, LocalBundle};
-pub use metric::Metric;
 #[cfg(feature = "alloc")]
 pub use metric::is_dense;
-pub use model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf};
+pub use metric::{Metric, frame_passes};
+pub use model::{Model, ORACLE_ROUNDINGS, PaceOf, Piece, RegionOf};
 pub use penalty::Linear;
 pub use store::Priority;
 #[cfg(feature = "alloc")]

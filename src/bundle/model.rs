@@ -4,7 +4,8 @@ use super::combination::{Combination, Specks};
 use super::store::{Priority, Store, Stored};
 use crate::Real;
 use crate::active_set::{Aim, Solved};
-use crate::domain::{Region, Tangent};
+use crate::budget::{Pace, Paced, Task, bookmarks, once};
+use crate::domain::{Region, Shortening, Tangent};
 use crate::layout::{Layout, PayloadOf};
 use crate::linalg::Rescaling;
 use crate::storage::{Blank, ScratchOf, Space, TempOf, VectorOf};
@@ -21,6 +22,17 @@ pub const ORACLE_ROUNDINGS: f64 = 8.0;
 
 pub type RegionOf<'a, M> = Region<'a, <<M as Model>::Layout as Layout>::Domain>;
 
+pub type PaceOf<M> = <<M as Model>::Layout as Layout>::Pace;
+
+bookmarks! {
+    /// Where a solve under a ball's tangents has paused.
+    pub struct Tangents {
+        added: usize,
+        solved: Solved<T>,
+        shortening: Shortening<T>,
+    }
+}
+
 /// The oracle's linearisation of one part of the function.
 pub struct Piece<'a, L: Layout> {
     pub part: usize,
@@ -31,7 +43,7 @@ pub struct Piece<'a, L: Layout> {
 
 pub trait Model: Space + Blank {
     type Layout: Layout<Real = Self::Real, Variables = Self::Variables>;
-    type Shape: Stored<Real = Self::Real, Variables = Self::Variables>;
+    type Shape: Stored<Real = Self::Real, Variables = Self::Variables, Pace = PaceOf<Self>>;
     /// What it works out once for a step and a slope, and uses for every change that they bring.
     type Coordinates<'a>;
 
@@ -48,14 +60,21 @@ pub trait Model: Space + Blank {
     /// Drops every cut, and any metric.
     fn clear(&mut self);
 
-    /// Follows a change of the scales.
-    fn rescale(
-        &mut self,
-        change: &Rescaling<'_, Self::Real, Self::Variables>,
-        scratch: &ScratchOf<Self>,
-    );
+    /// Follows a change of the scales. Any metric must have been reset.
+    fn rescale(&mut self, change: &Rescaling<'_, Self::Real, Self::Variables>);
 
-    fn reset_metric(&mut self, _scratch: &ScratchOf<Self>) {}
+    /// Resets any metric: now or, under a budget, in the next `catch_up`.
+    #[inline(always)]
+    fn reset_metric(&mut self, _pace: &mut PaceOf<Self>, _scratch: &ScratchOf<Self>) {}
+
+    #[inline(always)]
+    fn catch_up(
+        &mut self,
+        _pace: &mut PaceOf<Self>,
+        _scratch: &ScratchOf<Self>,
+    ) -> Paced<PaceOf<Self>> {
+        Ok(())
+    }
 
     /// Solves the subproblem over the domain, or over the tangents so far of a ball that is not
     /// round in its coordinates.
@@ -63,33 +82,54 @@ pub trait Model: Space + Blank {
         &mut self,
         aim: Aim<Self::Real>,
         region: &RegionOf<'_, Self>,
-    ) -> Solved<Self::Real>;
+        pace: &mut PaceOf<Self>,
+    ) -> Paced<PaceOf<Self>, Solved<Self::Real>>;
 
     /// The last solution's step, outside any metric.
     fn plain_step<'a>(&self, scratch: &'a ScratchOf<Self>) -> TempOf<'a, Self>;
 
     /// Solves the subproblem. The multiplier of an ellipsoid would cost a factorisation for each
     /// trial, so its tangents serve instead, as feasibility cuts, and landing removes what is left.
-    fn solve(&mut self, aim: Aim<Self::Real>, region: &RegionOf<'_, Self>) -> Solved<Self::Real> {
+    fn solve(
+        &mut self,
+        aim: Aim<Self::Real>,
+        region: &RegionOf<'_, Self>,
+        pace: &mut PaceOf<Self>,
+    ) -> Paced<PaceOf<Self>, Solved<Self::Real>> {
         let is_oblong = region.is_oblong() || (Self::HAS_METRIC && region.is_round());
-        let mut tangents_left = if is_oblong { MOST_TANGENTS } else { 0 };
+        let mut added = self.store().tangents.added.get().unwrap_or(0);
         loop {
-            let solved = self.solve_once(aim, region);
-            if !(solved.is_optimal() && tangents_left > 0 && self.add_tangent(&solved, region)) {
-                return solved;
+            let solved =
+                once!(self.store_mut().tangents.solved, self.solve_once(aim, region, pace)?);
+            let is_open = is_oblong && solved.is_optimal() && added < MOST_TANGENTS;
+            let has_added = is_open && self.add_tangent(&solved, region, pace)?;
+            self.store_mut().tangents = Tangents::BLANK;
+            if !has_added {
+                return Ok(solved);
             }
-            tangents_left -= 1;
+            added = self.store_mut().tangents.added.keep(added + 1);
         }
     }
 
     /// Stores the ball's tangent below the last step, unless that is near enough. Says if it did.
     #[inline(never)]
-    fn add_tangent(&mut self, solved: &Solved<Self::Real>, region: &RegionOf<'_, Self>) -> bool {
-        let scratch = region.scratch;
-        let Some(Tangent { normal, slack, landing }) = region.tangent(&self.plain_step(scratch))
-        else {
-            return false;
+    fn add_tangent(
+        &mut self,
+        solved: &Solved<Self::Real>,
+        region: &RegionOf<'_, Self>,
+        pace: &mut PaceOf<Self>,
+    ) -> Paced<PaceOf<Self>, bool> {
+        pace.pay_again(Task::Touch)?;
+        let (scratch, step) = (region.scratch, self.plain_step(region.scratch));
+        let place = &mut self.store_mut().tangents.shortening;
+        let mut shortening = place.get().unwrap_or(Shortening::NEW);
+        let tangent = region.tangent(&step, &mut shortening, pace);
+        place.keep(shortening);
+        drop(step);
+        let Some(Tangent { normal, slack, landing }) = tangent? else {
+            return pace.pay(Task::Bookkeeping).map(|()| false);
         };
+        pace.pay(Task::Tangent(self.store().columns()))?;
         let mut sum = Combination::empty(scratch);
         self.combine(region, Specks::KEPT, &mut sum);
         let cost = sum.terms.dot(&scratch.map(&landing, nalgebra::ComplexField::abs));
@@ -98,23 +138,15 @@ pub trait Model: Space + Blank {
         if is_harmless(cost)
             && (!Self::Layout::IS_PENALISED || is_harmless(self.steepest_rise(&landing)))
         {
-            return false;
+            return Ok(false);
         }
         self.add_feasibility_cut(&normal, slack, scratch);
-        true
+        Ok(true)
     }
 
     /// The most that a cut of a penalty changes over a `step`.
     fn steepest_rise(&self, _step: &VectorOf<Self>) -> Self::Real {
         ConstZero::ZERO
-    }
-
-    /// Finds a short step into the domain and the feasibility cuts. Returns whether there is one.
-    fn project(&mut self, region: &RegionOf<'_, Self>) -> bool {
-        let aim = self.store_mut().aim_to_project();
-        let is_found = self.solve(aim, region).is_optimal();
-        self.set_typical_steepness(Self::Real::ZERO);
-        is_found
     }
 
     /// Notes the mean steepness of the active cuts, if the bundle keeps it.

@@ -1,7 +1,9 @@
 //! Room for cuts: which one goes when the bundle is full.
 
+use super::model::Tangents;
 use crate::Real;
 use crate::active_set::{Aim, CutOf, NO_PART, NewCut, RowId, Shape, Solved, Subproblem};
+use crate::budget::Paced;
 use crate::domain::{Region, Set};
 use crate::layout::{Blend, Source};
 use crate::storage::{Blank, List, ScratchOf, Size, Supply, VectorOf};
@@ -52,6 +54,7 @@ pub struct Store<S: Stored> {
     merges: u16,
     /// Whether a bundle that is full of active cuts makes room as the papers do, by `compress`.
     pub compresses: bool,
+    pub(super) tangents: Tangents<S::Real, S::Pace>,
 }
 
 impl<S: Stored> Blank for Store<S> {
@@ -70,6 +73,7 @@ impl<S: Stored> Blank for Store<S> {
             newest: None,
             merges: 0,
             compresses: false,
+            tangents: Tangents::BLANK,
         }
     };
 
@@ -83,7 +87,7 @@ impl<S: Stored> Blank for Store<S> {
 impl<T: Real, S: Stored<Real = T>> Store<S> {
     pub(super) fn clear(&mut self) {
         self.qp.clear();
-        (self.newest, self.merges) = (None, 0);
+        (self.newest, self.merges, self.tangents) = (None, 0, Tangents::BLANK);
     }
 
     pub fn cuts(&self) -> &[CutOf<S>] {
@@ -92,6 +96,10 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
 
     pub fn parts(&self) -> usize {
         self.qp.parts()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.qp.columns()
     }
 
     /// The room for cuts, less one for each part after the first.
@@ -137,6 +145,16 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         self.qp.negligible_step_size(level)
     }
 
+    #[inline(always)]
+    pub fn postpone_merge(&mut self) {
+        self.qp.postpone_merge();
+    }
+
+    #[inline(always)]
+    pub fn catch_up(&mut self, pace: &mut S::Pace) -> Paced<S::Pace> {
+        self.qp.catch_up(pace)
+    }
+
     /// Makes the next solve start cold.
     pub fn restart(&mut self) {
         self.qp.restart();
@@ -153,11 +171,16 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     }
 
     /// Solves the subproblem as it stands, with no metric and no tangents.
-    pub fn solve_plainly<D>(&mut self, aim: Aim<T>, region: &Region<'_, D>) -> Solved<T>
+    pub fn solve_plainly<D>(
+        &mut self,
+        aim: Aim<T>,
+        region: &Region<'_, D>,
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace, Solved<T>>
     where
         D: Set<Real = T, Variables = S::Variables>,
     {
-        region.solve(&mut self.qp, aim)
+        region.solve(&mut self.qp, aim, pace)
     }
 
     /// Starts a step that may take this many pivots over all its solves.

@@ -3,7 +3,8 @@
 use super::{Region, RowOf, Set, balancing_scales};
 use crate::Real;
 use crate::active_set::ROUNDINGS;
-use crate::real::{Limit, least_length, roundings};
+use crate::budget::{Pace, Paced, Task, Unmetered};
+use crate::real::{Limit, least_length, power_of_two, roundings};
 use crate::storage::{Size, Temp, TempOf, VectorOf};
 
 /// How often a point that breaks rows is projected on each.
@@ -40,9 +41,39 @@ pub struct Tangent<'a, T: Real, N: Size> {
     pub landing: Temp<'a, T, N>,
 }
 
+/// How far the projection of a spoke on a ball has come.
+#[derive(Clone, Copy)]
+pub struct Shortening<T> {
+    multiplier: T,
+    rounds: usize,
+    is_done: bool,
+}
+
+impl<T: Real> Shortening<T> {
+    pub const NEW: Self = Self { multiplier: T::ZERO, rounds: 0, is_done: false };
+}
+
+/// How far a point has come on its way into the rows or the ball.
+#[derive(Clone, Copy)]
+pub struct Landing<T> {
+    rounds: usize,
+    shortening: Shortening<T>,
+}
+
+impl<T: Real> Landing<T> {
+    pub const NEW: Self = Self { rounds: 0, shortening: Shortening::NEW };
+}
+
 impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
     /// Writes the `point` that `step` leads to, exactly inside the bounds or the ball.
     pub fn land(&self, step: &VectorOf<D>, point: &mut VectorOf<D>) {
+        self.reach(step, point);
+        let Ok(()) = self.settle(point, &mut { Landing::NEW }, &mut Unmetered);
+    }
+
+    /// The first half of that, which minds only the bounds.
+    #[inline(always)]
+    pub fn reach(&self, step: &VectorOf<D>, point: &mut VectorOf<D>) {
         let step = self.scratch.product(step, self.scales);
         point.assign(self.centre);
         point.add_scaled(T::ONE, &step);
@@ -57,10 +88,20 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
                 };
             }
         }
+    }
+
+    /// The second half.
+    #[inline(always)]
+    pub fn settle<P: Pace>(
+        &self,
+        point: &mut VectorOf<D>,
+        landing: &mut Landing<T>,
+        pace: &mut P,
+    ) -> Paced<P> {
         match self.domain.sphere() {
-            Some((middle, radius)) => self.pull_inside(point, middle, radius),
-            None if self.domain.rows().is_empty() => {}
-            None => self.mend(point),
+            Some(sphere) => self.pull_inside(point, sphere, landing, pace),
+            None if self.domain.rows().is_empty() => Ok(()),
+            None => self.mend(point, &mut landing.rounds, pace),
         }
     }
 
@@ -82,31 +123,36 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
 
     /// Projects `point` in turn on the rows that it breaks by more than rounding, which a step from
     /// an ill-conditioned metric can. If it stays outside, a centre that is inside replaces it.
-    fn mend(&self, point: &mut VectorOf<D>) {
-        let mut scales = self.scratch.copy(self.scales);
-        for sweep in 0..MOST_SWEEPS {
+    fn mend<P: Pace>(&self, point: &mut VectorOf<D>, sweeps: &mut usize, pace: &mut P) -> Paced<P> {
+        let mut balanced = None;
+        for sweep in *sweeps..MOST_SWEEPS {
+            pace.pay(Task::Sweep)?;
+            *sweeps += 1;
             if !self.breaks_a_row(point, sweep >= STRICT_SWEEPS, T::of(ROUNDINGS)) {
-                return;
+                return Ok(());
             }
-            if sweep == SCALED_SWEEPS {
-                scales = balancing_scales(self.domain, self.scratch);
-            }
+            let scales = match sweep {
+                ..SCALED_SWEEPS => self.scales,
+                _ => balanced.get_or_insert_with(|| balancing_scales(self.domain, self.scratch)),
+            };
             for row in self.domain.rows() {
                 let slack = row.slack(point);
                 // Chasing the rounding of a row with large terms can break one with small terms for ever.
                 let is_met = sweep >= STRICT_SWEEPS
                     && slack.abs() <= roundings::<T>(ROUNDINGS) * row.size(point);
                 if (row.equality || slack < T::ZERO) && !is_met {
-                    Region { scales: &scales, ..*self }.slide(point, row, slack);
+                    Region { scales, ..*self }.slide(point, row, slack);
                 }
             }
         }
+        pace.pay(Task::Sweep)?;
         let mut centre = self.scratch.copy(self.centre);
         self.clip(&mut centre);
         let is_better = self.worst_excess(point) < self.worst_excess(&centre);
         if !is_better && self.breaks_a_row(point, true, T::of(LOOSE_ROUNDINGS)) {
             point.assign(&centre);
         }
+        Ok(())
     }
 
     /// The most by which `point` breaks a row. It is infinite if that is not a number.
@@ -146,45 +192,62 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
 
     /// Shortens a `spoke` from the ball's middle to about the `radius`, by the least scaled step.
     /// Each entry is divided by 1 + λ·scale², and the inverse length is nearly linear in λ.
-    fn shorten(&self, spoke: &VectorOf<D>, radius: T) -> TempOf<'a, D> {
+    fn shorten<P: Pace>(
+        &self,
+        (spoke, radius): (&VectorOf<D>, T),
+        newton: &mut Shortening<T>,
+        pace: &mut P,
+    ) -> Paced<P, TempOf<'a, D>> {
         let scratch = self.scratch;
         if radius == T::ZERO {
-            return scratch.zeros();
+            return Ok(scratch.zeros());
         }
         let largest = self.scales.iter().fold(T::ZERO, |largest, &scale| scale.at_least(largest));
         let ease = scratch.map(self.scales, |scale| {
             let share = (scale / largest).at_least(least_length());
             share * share
         });
-        let (mut multiplier, mut shortened) = (T::ZERO, scratch.copy(spoke));
-        for _ in 0..MOST_NEWTON_ROUNDS {
+        loop {
+            if !newton.is_done {
+                pace.pay(Task::Shorten)?;
+            }
             let mut divisors = scratch.filled(T::ONE);
-            divisors.add_scaled(multiplier, &ease);
-            shortened = scratch.quotient(spoke, &divisors);
+            divisors.add_scaled(newton.multiplier, &ease);
+            let shortened = scratch.quotient(spoke, &divisors);
             let reach = shortened.norm();
             let shares = scratch.map(&shortened, |x| (x / reach) * (x / reach));
-            multiplier +=
-                (reach / radius - T::ONE) / scratch.quotient(&ease, &divisors).dot(&shares);
-            if !(reach > radius * (T::ONE + roundings(BALL_MARGIN)) && multiplier.is_finite()) {
-                break;
+            let next = newton.multiplier
+                + (reach / radius - T::ONE) / scratch.quotient(&ease, &divisors).dot(&shares);
+            let is_outside = reach > radius * (T::ONE + roundings(BALL_MARGIN));
+            newton.is_done =
+                !(is_outside && next.is_finite() && newton.rounds + 1 < MOST_NEWTON_ROUNDS);
+            if newton.is_done {
+                return Ok(shortened);
             }
+            (newton.multiplier, newton.rounds) = (next, newton.rounds + 1);
         }
-        shortened
     }
 
-    fn pull_inside(&self, point: &mut VectorOf<D>, middle: &VectorOf<D>, radius: T) {
+    fn pull_inside<P: Pace>(
+        &self,
+        point: &mut VectorOf<D>,
+        (middle, radius): (&VectorOf<D>, T),
+        landing: &mut Landing<T>,
+        pace: &mut P,
+    ) -> Paced<P> {
         // Distances shorter than this underflow, and would all pass for zero.
         let rounds = if radius * radius < T::MIN_POSITIVE { 0 } else { MOST_MARGINS };
-        let mut margin = roundings::<T>(BALL_MARGIN);
-        let safe_radius = radius * (T::ONE - margin);
-        for _ in 0..rounds {
-            if point.distance(middle) <= safe_radius {
-                return;
+        let least_margin = roundings::<T>(BALL_MARGIN);
+        for round in landing.rounds..rounds {
+            if point.distance(middle) <= radius * (T::ONE - least_margin) {
+                return Ok(());
             }
-            margin = (margin + margin).at_most(T::ONE);
+            pace.pay_again(Task::Spoke)?;
+            let margin = (least_margin * power_of_two(round as i32 + 1)).at_most(T::ONE);
             let (spoke, target) =
                 (self.scratch.difference(point, middle), radius * (T::ONE - margin));
-            let mut shortened = self.shorten(&spoke, target);
+            let mut shortened = self.shorten((&spoke, target), &mut landing.shortening, pace)?;
+            *landing = Landing { rounds: round + 1, shortening: Shortening::NEW };
             let share = (target / shortened.norm()).at_most(T::ONE);
             shortened.scale(share);
             // A variable that hardly moves must not take on the rounding of the middle's size.
@@ -199,17 +262,25 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
             }
         }
         point.assign(middle);
+        Ok(())
     }
 
     /// The ball's tangent where `step` would land, if it leaves the ball by more than rounding.
-    pub fn tangent(&self, step: &VectorOf<D>) -> Option<Tangent<'a, T, D::Variables>> {
-        let ((middle, radius), scratch) = (self.domain.sphere()?, self.scratch);
+    pub fn tangent<P: Pace>(
+        &self,
+        step: &VectorOf<D>,
+        shortening: &mut Shortening<T>,
+        pace: &mut P,
+    ) -> Paced<P, Option<Tangent<'a, T, D::Variables>>> {
+        let (Some((middle, radius)), scratch) = (self.domain.sphere(), self.scratch) else {
+            return Ok(None);
+        };
         let middle = scratch.difference(middle, self.centre);
         let spoke = scratch.difference(&scratch.product(step, self.scales), &middle);
         if spoke.norm() - radius <= roundings::<T>(ROUNDINGS) * radius {
-            return None;
+            return Ok(None);
         }
-        let contact = self.shorten(&spoke, radius);
+        let contact = self.shorten((&spoke, radius), shortening, pace)?;
         let outward = if contact.norm() > least_length() { &contact } else { &spoke };
         let mut normal = scratch.scaled(T::ONE / outward.norm(), outward);
         // Rounding must not let the tangent cut into the ball.
@@ -217,6 +288,6 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
         let mut landing = scratch.difference(&contact, &spoke);
         landing.divide(self.scales);
         normal.multiply(self.scales);
-        slack.is_finite().then_some(Tangent { normal, slack, landing })
+        Ok(slack.is_finite().then_some(Tangent { normal, slack, landing }))
     }
 }

@@ -22,7 +22,7 @@ pub use bounds::Bounds;
 pub use bounds::BoxSet;
 #[cfg(feature = "alloc")]
 pub use editable::Editable;
-pub use landing::{LOOSE_ROUNDINGS, Tangent};
+pub use landing::{LOOSE_ROUNDINGS, Landing, Shortening, Tangent};
 pub use outline::Outline;
 pub use polyhedron::Polyhedron;
 pub use projector::Projector;

@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 use super::{Region, Set};
 use crate::Error;
 use crate::active_set::{Shape, Subproblem};
+use crate::budget::Unmetered;
 use crate::storage::{Blank, Capacity, Const, Counts, Size, Space, VectorOf};
 
 /// A subproblem without cuts in the space of `D`, with room for `M` active rows.
@@ -22,6 +23,7 @@ impl<D: Set, M: Size> Shape for RowsOnly<D, M> {
     type Cuts = Const<0>;
     type Parts = Const<1>;
     type Columns = M;
+    type Pace = Unmetered;
 }
 
 impl<D: Set, M: Size> Projector<D, M> {
@@ -40,6 +42,8 @@ impl<D: Set, M: Size> Projector<D, M> {
     where
         E: Set<Real = D::Real, Variables = D::Variables>,
     {
-        region.project(&mut self.0).then_some(&mut self.0.step)
+        let aim = self.0.aim_to_project();
+        let Ok(solved) = region.solve(&mut self.0, aim, &mut Unmetered);
+        solved.is_optimal().then_some(&mut self.0.step)
     }
 }

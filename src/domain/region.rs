@@ -3,6 +3,7 @@
 use super::Set;
 use crate::Real;
 use crate::active_set::{Aim, Constraints, RowId, Shape, Solved, Subproblem};
+use crate::budget::Paced;
 use crate::linalg::are_ones;
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Space, TempOf, VectorOf};
@@ -17,26 +18,24 @@ pub struct Region<'a, D: Set> {
 
 impl<T: Real, D: Set<Real = T>> Region<'_, D> {
     /// Solves a subproblem over the domain, but ignores a ball that the scales have put out of round.
-    pub fn solve<S>(&self, qp: &mut Subproblem<S>, aim: Aim<T>) -> Solved<T>
+    pub fn solve<S>(
+        &self,
+        qp: &mut Subproblem<S>,
+        aim: Aim<T>,
+        pace: &mut S::Pace,
+    ) -> Paced<S::Pace, Solved<T>>
     where
         S: Shape<Real = T, Variables = D::Variables>,
     {
         match self.domain.sphere().filter(|_| self.is_round()) {
-            Some((middle, radius)) => {
-                qp.solve_in_ball(aim, self, (&self.scratch.difference(middle, self.centre), radius))
-            }
-            None => qp.solve(aim, self),
+            Some((middle, radius)) => qp.solve_in_ball(
+                aim,
+                self,
+                (&self.scratch.difference(middle, self.centre), radius),
+                pace,
+            ),
+            None => qp.solve(aim, self, pace),
         }
-    }
-
-    /// Finds the shortest step into the domain and the subproblem's feasibility cuts. Returns
-    /// whether there is one.
-    pub fn project<S>(&self, qp: &mut Subproblem<S>) -> bool
-    where
-        S: Shape<Real = T, Variables = D::Variables>,
-    {
-        let aim = qp.aim_to_project();
-        self.solve(qp, aim).is_optimal()
     }
 
     /// By how much `step` breaks each row, less `leniency` times the size of its terms.

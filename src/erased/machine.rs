@@ -2,6 +2,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::task::Poll;
 
 use nalgebra::DVector;
 
@@ -143,6 +144,23 @@ where
 
     fn warm_start(&mut self) -> Result<(), Error> {
         self.solver.warm_start()
+    }
+
+    fn set_budget(&mut self, work: usize) -> Result<(), Error> {
+        self.solver.limit_work(work)
+    }
+
+    fn least_budget(&self) -> usize {
+        self.solver.least_work()
+    }
+
+    fn work(&self) -> usize {
+        self.solver.last_work()
+    }
+
+    fn poll(&mut self) -> Poll<Option<&[T]>> {
+        let turn = self.solver.drive(|driver, scratch| driver.poll(scratch));
+        turn.map(|has_point| has_point.then_some(&*self.solver.run().trial))
     }
 
     fn ask(&mut self) -> Option<&[T]> {

@@ -11,6 +11,7 @@ mod setting;
 mod sheet;
 
 use alloc::boxed::Box;
+use core::task::Poll;
 
 use nalgebra::DVector;
 
@@ -104,7 +105,18 @@ pub trait Engine<T: Real>: Send + Sync {
 
     fn warm_start(&mut self) -> Result<(), Error>;
 
+    /// As for [`Budgeted`](crate::Budgeted).
+    fn set_budget(&mut self, work: usize) -> Result<(), Error>;
+
+    fn least_budget(&self) -> usize;
+
+    fn work(&self) -> usize;
+
+    /// It spends as many budgets as the step needs.
     fn ask(&mut self) -> Option<&[T]>;
+
+    /// It spends one.
+    fn poll(&mut self) -> Poll<Option<&[T]>>;
 
     fn accuracy(&self) -> T;
 

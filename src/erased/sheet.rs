@@ -7,7 +7,7 @@ use nalgebra::DVector;
 use super::Answer;
 use crate::condition::Limits;
 use crate::domain::Editable;
-use crate::layout::{Attachment, Carried, Dynamic, Subject};
+use crate::layout::{Attachment, Carried, Dynamic, Metered, Subject};
 use crate::method::ConstrainedFamily;
 use crate::minimizer::{Minimizer, Sums};
 use crate::run::Family;
@@ -17,7 +17,7 @@ use crate::{Condition, ConstraintReport, Real};
 pub type Conditions<T> = Vec<Condition<T, DVector<T>>>;
 
 /// The solver inside an engine.
-pub type Inner<T, F, P, K> = Minimizer<F, Dynamic<(T, Editable<T>, P, K)>>;
+pub type Inner<T, F, P, K> = Minimizer<F, Dynamic<Metered<(T, Editable<T>, P, K)>>>;
 
 /// What comes with each value and subgradient, for the methods `F`.
 pub trait Form<T: Real, F: Family>:

@@ -13,6 +13,7 @@ pub use conditions::Conditions;
 pub use conditions::{Given, Side, Source, Subject, Tag};
 
 use crate::Real;
+use crate::budget::{Meter, Pace, Unmetered};
 use crate::domain::{Describe, Set};
 #[cfg(feature = "alloc")]
 use crate::storage::Dyn;
@@ -25,6 +26,7 @@ pub trait Layout: Space + Clone + Send {
     type Domain: Set<Real = Self::Real, Variables = Self::Variables> + Blank;
     /// What each cut carries.
     type Attachment: Attachment<Self::Real>;
+    type Pace: Pace;
 
     /// Whether its answers have nonlinear constraints, which add a penalty to the objective.
     const IS_PENALISED: bool =
@@ -42,6 +44,7 @@ pub trait Contents<N: Size>: Clone + Send {
     type Domain: Describe<Self::Real, N>;
     type Payload: Carried<Self::Real>;
     type Parts: Size;
+    type Pace: Pace;
 }
 
 impl<T: Real, N: Size, D: Describe<T, N>, P: Carried<T>, K: Size> Contents<N> for (T, D, P, K) {
@@ -49,6 +52,19 @@ impl<T: Real, N: Size, D: Describe<T, N>, P: Carried<T>, K: Size> Contents<N> fo
     type Domain = D;
     type Payload = P;
     type Parts = K;
+    type Pace = Unmetered;
+}
+
+/// The contents `C`, in a solver whose calls can have a budget.
+#[derive(Clone)]
+pub struct Metered<C>(PhantomData<C>);
+
+impl<N: Size, C: Contents<N>> Contents<N> for Metered<C> {
+    type Real = C::Real;
+    type Domain = C::Domain;
+    type Payload = C::Payload;
+    type Parts = C::Parts;
+    type Pace = Meter;
 }
 
 /// `N` variables and room for `B` cuts, in arrays.
@@ -64,6 +80,7 @@ impl<C: Contents<Const<N>>, const N: usize, const B: usize> Layout for Fixed<C, 
     type Cuts = Const<B>;
     type Parts = C::Parts;
     type Domain = <C::Domain as Describe<C::Real, Const<N>>>::Set;
+    type Pace = C::Pace;
     type Attachment = <C::Payload as Carried<C::Real>>::Attachment;
 }
 
@@ -83,5 +100,6 @@ impl<C: Contents<Dyn>> Layout for Dynamic<C> {
     type Cuts = Dyn;
     type Parts = C::Parts;
     type Domain = <C::Domain as Describe<C::Real, Dyn>>::Set;
+    type Pace = C::Pace;
     type Attachment = <C::Payload as Carried<C::Real>>::Attachment;
 }

@@ -4,13 +4,14 @@ use super::comparison::{self, test_aggregate};
 use super::shares::{NOISE, descent_share};
 use super::step_size::{StepSize, interpolated};
 use super::target::Target;
+use crate::budget::{Kind, bookmarks, once};
 use crate::bundle::ConvexBundle;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
 use crate::ranges::{Range, check_all};
 use crate::real::Limit;
-use crate::run::{Family, Limits, Method, Next, Outcome, Reply, Search, Solved};
+use crate::run::{Family, Flow, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf};
 use crate::{Error, Real, Unconstrained};
 
@@ -152,6 +153,14 @@ pub struct LevelMethod<L: Layout> {
     step_size: StepSize<L::Real>,
 }
 
+bookmarks! {
+    pub struct Place {
+        round: usize,
+        at_level: Solved<T>,
+        solved: Solved<T>,
+    }
+}
+
 impl<L: Layout> Blank for LevelMethod<L> {
     const BLANK: Self =
         Self { settings: LevelSettings::new(), target: Target::BLANK, step_size: StepSize::BLANK };
@@ -160,6 +169,9 @@ impl<L: Layout> Blank for LevelMethod<L> {
 impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
     type Model = ConvexBundle<L>;
     type Settings = LevelSettings<T>;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -201,35 +213,29 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
         self.step_size.rescale(change);
     }
 
-    fn plan(&mut self, search: &mut Search<Self::Model>, scratch: &ScratchOf<L>) -> Next {
-        search.begin_step(scratch);
-        let mut round = 0;
-        let mut solved = loop {
-            self.target.test_gap(search)?;
-            let is_last = self.target.is_last_round(search, round);
-            let step_size = search.negligible_step_size(self.target.depth);
-            let solved = search.solve(step_size, self.target.depth, scratch);
-            match solved.outcome {
-                _ if is_last => break solved,
-                Outcome::EmptyLevelSet => self.target.raise(search, &solved, self.share()),
-                _ if self.is_too_far(&solved, round) => {
-                    test_aggregate(search, &solved, None, scratch)?;
-                    self.target.depth *= self.share();
-                }
-                _ => break solved,
-            }
-            round += 1;
-        };
-        // Merged or dropped cuts can leave the model so low that the centre meets the level. The
-        // paper asks for the centre's cut again; a proximal step is a better use of the call.
-        let is_level_step = solved.decrease <= self.target.depth || self.settings.as_printed;
-        if is_level_step {
-            solved.decrease = solved.decrease.at_most(self.target.depth);
-        } else {
-            solved = search.solve(self.step_size.get(), self.target.depth, scratch);
+    fn plan(
+        &mut self,
+        search: &mut Search<Self::Model>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.begin_step(scratch);
         }
-        test_aggregate(search, &solved, None, scratch)?;
-        search.run.count_level_step(is_level_step);
+        let mut solved = once!(place.at_level, self.reach_level(search, place, scratch)?);
+        let solved = once!(place.solved, {
+            // Merged or dropped cuts can leave the model so low that the centre meets the level. The
+            // paper asks for the centre's cut again; a proximal step is a better use of the call.
+            let is_level_step = solved.decrease <= self.target.depth || self.settings.as_printed;
+            if is_level_step {
+                solved.decrease = solved.decrease.at_most(self.target.depth);
+            } else {
+                solved = search.solve(self.step_size.get(), self.target.depth, scratch)?;
+            }
+            test_aggregate(search, &solved, None, scratch)?;
+            search.run.count_level_step(is_level_step);
+            solved
+        });
         search.propose_solved(solved, scratch)
     }
 
@@ -250,6 +256,33 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
 }
 
 impl<T: Real, L: Layout<Real = T>> LevelMethod<L> {
+    /// Projects the centre on the level set, once the level has risen to where that is near.
+    #[inline(always)]
+    fn reach_level(
+        &mut self,
+        search: &mut Search<ConvexBundle<L>>,
+        place: &mut Place<T, L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) -> Flow<Solved<T>> {
+        let mut round = place.round.get().unwrap_or(0);
+        loop {
+            self.target.test_gap(search)?;
+            let is_last = self.target.is_last_round(search, round);
+            let step_size = search.negligible_step_size(self.target.depth);
+            let solved = search.solve(step_size, self.target.depth, scratch)?;
+            match solved.outcome {
+                _ if is_last => return Flow::Continue(solved),
+                Outcome::EmptyLevelSet => self.target.raise(search, &solved, self.share()),
+                _ if self.is_too_far(&solved, round) => {
+                    test_aggregate(search, &solved, None, scratch)?;
+                    self.target.depth *= self.share();
+                }
+                _ => return Flow::Continue(solved),
+            }
+            round = place.round.keep(round + 1);
+        }
+    }
+
     fn share(&self) -> T {
         let usual = if self.settings.as_printed { T::of(PRINTED_LEVEL) } else { T::of(LEVEL) };
         self.settings.level.unwrap_or(usual)

@@ -4,13 +4,14 @@ use super::balance::Balance;
 use super::comparison::{self, ATTENUATION, FIRST_STEP_SIZE, LEAST_STEP_SIZE, test_aggregate};
 use super::shares::{NOISE, descent_share};
 use super::step_size::{MOST_GROWTH, StepSize};
+use crate::budget::{Kind, bookmarks, once};
 use crate::bundle::ConvexBundle;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers, Sums};
 use crate::ranges::{Range, check_all};
 use crate::real::Limit;
-use crate::run::{Family, Limits, Method, Next, Reply, Search};
+use crate::run::{Family, Limits, Method, Next, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};
 use crate::{Error, Real, Unconstrained};
 
@@ -159,6 +160,13 @@ pub struct ProximalMethod<L: Layout> {
     is_attenuating: bool,
 }
 
+bookmarks! {
+    pub struct Place {
+        attenuations: usize,
+        solved: Solved<T>,
+    }
+}
+
 impl<T: Real, L: Layout<Real = T>> Blank for ProximalMethod<L> {
     const BLANK: Self = Self {
         settings: ProximalSettings::new(),
@@ -178,6 +186,9 @@ impl<T: Real, L: Layout<Real = T>> Blank for ProximalMethod<L> {
 impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
     type Model = ConvexBundle<L>;
     type Settings = ProximalSettings<T>;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -215,22 +226,36 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
         self.centre_slope.multiply(&change.ratios);
     }
 
-    fn plan(&mut self, search: &mut Search<Self::Model>, scratch: &ScratchOf<L>) -> Next {
-        search.begin_step(scratch);
-        search.test_gap()?;
+    fn plan(
+        &mut self,
+        search: &mut Search<Self::Model>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.begin_step(scratch);
+            search.test_gap()?;
+        }
         // Our least promise does the work of noise attenuation, in one solve.
         let is_printed = self.settings.as_printed;
         let level = if is_printed { -T::INFINITY } else { search.run.least_decrease() };
-        let mut attenuations_left = if is_printed { MOST_ATTENUATIONS } else { 0 };
-        let solved = loop {
-            let solved = search.solve(self.step_size.get(), level, scratch);
-            test_aggregate(search, &solved, None, scratch)?;
-            if attenuations_left == 0 || !solved.is_noisy(T::of(NOISE)) {
-                break solved;
+        let mut attenuations = place.attenuations.get().unwrap_or(0);
+        let solved = once!(
+            place.solved,
+            loop {
+                let solved = search.solve(self.step_size.get(), level, scratch)?;
+                test_aggregate(search, &solved, None, scratch)?;
+                if !(is_printed
+                    && attenuations < MOST_ATTENUATIONS
+                    && solved.is_noisy(T::of(NOISE)))
+                {
+                    break solved;
+                }
+                self.step_size.scale(T::of(ATTENUATION));
+                (self.is_attenuating, attenuations) =
+                    (true, place.attenuations.keep(attenuations + 1));
             }
-            self.step_size.scale(T::of(ATTENUATION));
-            (self.is_attenuating, attenuations_left) = (true, attenuations_left - 1);
-        };
+        );
         self.taken = solved.step_size;
         search.propose_solved(solved, scratch)
     }

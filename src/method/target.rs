@@ -1,10 +1,11 @@
 //! The level that the level methods aim for, and what empty level sets teach about it.
 
-use crate::Real;
-use crate::bundle::Model;
+use crate::budget::Bookmark;
+use crate::bundle::{Model, PaceOf};
 use crate::real::{Limit, root_epsilon};
 use crate::run::{Next, Outcome, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
+use crate::{Real, Steps};
 
 /// Each empty level set cuts the gap by a fixed share, and usually by far more.
 const MOST_EMPTY_SETS: usize = 64;
@@ -19,6 +20,16 @@ pub struct Target<T> {
     /// The highest level known to be out of the model's reach. Unlike the reported lower bound it
     /// has no safety margin.
     floor: Option<T>,
+}
+
+/// How far the search for the model's minimum has come.
+#[derive(Clone, Copy)]
+pub struct Descent<T> {
+    rounds: usize,
+    gap: T,
+    /// What the search must give back.
+    spared_pivots: usize,
+    steps: Steps,
 }
 
 impl<T: Real> Blank for Target<T> {
@@ -78,25 +89,31 @@ impl<T: Real> Target<T> {
     pub fn minimise_model<M: Model<Real = T>>(
         &mut self,
         search: &mut Search<M>,
-        step_size: T,
-        most_pivots: usize,
+        (step_size, most_pivots): (T, usize),
+        place: &mut Bookmark<Descent<T>, PaceOf<M>>,
         scratch: &ScratchOf<M>,
-    ) {
-        let (value, counted) = (search.run.centre_value(), search.run.steps);
-        let spared = search.bundle.store_mut().spare_pivots(most_pivots);
-        let mut gap = self.gap(value).unwrap_or(self.depth / root_epsilon::<T>());
-        for _ in 0..MOST_EMPTY_SETS {
+    ) -> Next {
+        let value = search.run.centre_value();
+        let mut descent = place.get().unwrap_or_else(|| Descent {
+            rounds: 0,
+            gap: self.gap(value).unwrap_or(self.depth / root_epsilon::<T>()),
+            spared_pivots: search.bundle.store_mut().spare_pivots(most_pivots),
+            steps: search.run.steps,
+        });
+        while descent.rounds < MOST_EMPTY_SETS {
+            place.keep(descent);
             let least =
                 if search.run.is_as_printed() { T::ZERO } else { search.run.least_decrease() };
-            let level = (gap * (T::ONE - root_epsilon::<T>())).at_least(least);
-            let solved = search.solve(step_size, level, scratch);
-            if solved.outcome != Outcome::EmptyLevelSet || solved.aggregate_error >= gap {
+            let level = (descent.gap * (T::ONE - root_epsilon::<T>())).at_least(least);
+            let solved = search.solve(step_size, level, scratch)?;
+            if solved.outcome != Outcome::EmptyLevelSet || solved.aggregate_error >= descent.gap {
                 break;
             }
-            gap = solved.aggregate_error;
-            self.floor = Some(value - gap);
+            (descent.gap, descent.rounds) = (solved.aggregate_error, descent.rounds + 1);
+            self.floor = Some(value - descent.gap);
         }
-        search.bundle.store_mut().return_pivots(spared);
-        search.run.steps = counted;
+        search.bundle.store_mut().return_pivots(descent.spared_pivots);
+        search.run.steps = descent.steps;
+        Next::Continue(())
     }
 }

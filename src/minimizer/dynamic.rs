@@ -2,14 +2,15 @@
 
 use nalgebra::DVector;
 
-use super::{Minimizer, Recovers, Setup, Sums};
+use super::budgeted::Meterable;
+use super::{Budgeted, Minimizer, Recovers, Setup, Sums};
 use crate::Error;
 use crate::active_set::NO_PART;
 use crate::bundle::{Model, is_dense, least_cuts};
 use crate::domain::dynamic::Domain;
 use crate::domain::{Describe, Set};
 use crate::error::require;
-use crate::layout::{Carried, Contents, Dynamic, Layout};
+use crate::layout::{Carried, Contents, Dynamic, Layout, Metered};
 use crate::method::ConstrainedFamily;
 use crate::run::{Driver, Family, Method};
 use crate::scales::dynamic::Scales;
@@ -125,6 +126,18 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
         self.reshape(|counts| counts.parts = parts)
     }
 
+    /// A new solver whose calls each do at most so much work, with the same options, settings, scales
+    /// and domain.
+    ///
+    /// # Errors
+    /// [`Error::BudgetTooSmall`], and those of memory.
+    pub fn with_budget(self, work: usize) -> Result<Budgeted<Self>, Error> {
+        let counts = *Dyn::counts(&self.stock);
+        let (setup, domain) = self.into_setup();
+        let mut solver = Budgeted::<Self>(Minimizer::rebuild(counts, &setup, domain)?);
+        solver.set_budget(work).map(|()| solver)
+    }
+
     pub(crate) fn reshape<P: Carried<C::Real>, K: Size>(
         self,
         change: impl FnOnce(&mut Counts),
@@ -203,6 +216,10 @@ impl<F: Family, C: Contents<Dyn>> Minimizer<F, Dynamic<C>> {
     pub(crate) fn edit_domain(&mut self) -> &mut SetOf<C> {
         &mut self.driver.search.domain
     }
+}
+
+impl<F: Family, C: Contents<Dyn>> Meterable for Minimizer<F, Dynamic<C>> {
+    type Twin = Minimizer<F, Dynamic<Metered<C>>>;
 }
 
 impl<C: Contents<Dyn>> Minimizer<ConstrainedFamily, Dynamic<C>> {

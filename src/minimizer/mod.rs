@@ -1,5 +1,6 @@
 //! The public face of every method, written once.
 
+mod budgeted;
 mod constrained;
 mod conversation;
 #[cfg(feature = "alloc")]
@@ -8,10 +9,12 @@ mod fixed;
 
 use core::fmt;
 
+pub use budgeted::Budgeted;
 #[cfg(feature = "alloc")]
 pub use dynamic::Demands;
 
 use crate::Options;
+use crate::budget::Pace;
 use crate::bundle::Model;
 use crate::layout::{Layout, PayloadOf, Recoverable};
 use crate::run::{Driver, Family, Method, Run};
@@ -84,8 +87,13 @@ impl<F: Family, L: Layout> Minimizer<F, L> {
         &self.driver.search.run
     }
 
+    /// Whether the last call ran out of budget.
+    pub(crate) fn has_paused(&self) -> bool {
+        self.driver.search.pace.check().is_err()
+    }
+
     fn into_setup(self) -> (Setup<F, L>, L::Domain) {
-        let Driver { search, method } = self.driver;
+        let Driver { search, method, .. } = self.driver;
         (Setup { run: search.run, settings: method.settings() }, search.domain)
     }
 

@@ -1,9 +1,11 @@
 //! The ask/tell conversation.
 
+use super::backlog::Chore;
 use super::magnitudes::Magnitudes;
 use super::reply::Unusable;
 use super::state::Phase;
-use super::{Found, Method, Next, Part, Parts, Search};
+use super::{Found, Method, Part, Parts, Search};
+use crate::budget::{Pace, Task};
 use crate::bundle::{Model, Priority};
 use crate::domain::{GivenRow, HalfSpace};
 use crate::linalg::first_non_finite;
@@ -18,10 +20,11 @@ pub(super) type LayoutOf<M> = <<M as Method>::Model as Model>::Layout;
 pub struct Driver<M: Method> {
     pub search: Search<M::Model>,
     pub method: M,
+    pub(super) place: M::Place,
 }
 
 impl<M: Method> Blank for Driver<M> {
-    const BLANK: Self = Self { search: Search::BLANK, method: M::BLANK };
+    const BLANK: Self = Self { search: Search::BLANK, method: M::BLANK, place: Blank::BLANK };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.search.reserve(supply);
@@ -42,9 +45,8 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         if !scratch.copy(start).norm_squared().is_finite() {
             return Err(Error::OutOfRange);
         }
-        self.method.check_settings()?;
+        self.check_setup()?;
         let run = &mut self.search.run;
-        run.options.check()?;
         run.scaling.reset(false);
         run.best.assign(start);
         (run.magnitudes, run.maximizing) = (Magnitudes::UNKNOWN, maximizing);
@@ -52,9 +54,8 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
     }
 
     pub fn start_warm(&mut self, scratch: &ScratchOf<M::Model>) -> Result<(), Error> {
-        self.method.check_settings()?;
+        self.check_setup()?;
         let run = &mut self.search.run;
-        run.options.check()?;
         if run.status == Status::NotStarted {
             return Err(Error::NotStarted);
         }
@@ -67,7 +68,21 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         self.launch(scratch)
     }
 
+    #[inline(always)]
+    fn check_setup(&mut self) -> Result<(), Error> {
+        self.method.check_settings()?;
+        self.search.run.options.check()?;
+        if self.search.pace.is_limited() {
+            let tariff = self.tariff();
+            self.search.pace.fit(tariff)?;
+        }
+        Ok(())
+    }
+
     fn launch(&mut self, scratch: &ScratchOf<M::Model>) -> Result<(), Error> {
+        (self.place, self.search.place, self.search.entry) =
+            (Blank::BLANK, Blank::BLANK, Blank::BLANK);
+        self.search.pace.open(Task::Start);
         let Search { run, bundle, .. } = &mut self.search;
         run.restart();
         (run.invited_error, run.is_local) = (self.method.first_accuracy(), M::Model::IS_LOCAL);
@@ -76,30 +91,10 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         }
         bundle.clear();
         bundle.store_mut().compresses = run.is_as_printed();
-        if self.search.enter_domain(scratch) {
-            return Ok(());
+        match self.search.enter_domain(scratch) {
+            Ok(false) => Err(Error::EmptyDomain),
+            _ => Ok(()),
         }
-        self.search.run.finish(Status::Infeasible);
-        Err(Error::EmptyDomain)
-    }
-
-    /// Finds the trial point. Returns false if the run is over.
-    pub fn next_point(&mut self, scratch: &ScratchOf<M::Model>) -> bool {
-        if self.search.run.phase == Phase::Planning {
-            // A verification begins once, and each second chance is counted until they run out.
-            while let Next::Break(status) = self.method.plan(&mut self.search, scratch) {
-                if status != Status::Running && !self.take_second_chance(status, scratch) {
-                    self.search.run.finish(status);
-                    break;
-                }
-            }
-        }
-        let run = &mut self.search.run;
-        if run.phase == Phase::Idle || run.is_out_of_calls() {
-            return false;
-        }
-        run.phase = Phase::Asked;
-        true
     }
 
     /// Counts the answer that the trial point was waiting for.
@@ -111,6 +106,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         }
         run.calls += 1;
         run.phase = Phase::Planning;
+        self.search.pace.open(Task::Tell);
         Ok(())
     }
 
@@ -127,6 +123,11 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let mut slope = scratch.zeros();
         let mut checked = self.add_up(parts, &mut slope, scratch);
         if matches!(checked, Err(Unusable::BeyondScales)) {
+            if self.must_wait_to_rescale() && self.search.run.scaling.is_learnt() {
+                self.search.bundle.reset_metric(&mut self.search.pace, scratch);
+                self.search.chore.keep(Chore::DropScales);
+                return Ok(());
+            }
             self.drop_scales(scratch);
             slope.set_zero();
             checked = self.add_up(parts, &mut slope, scratch);
@@ -143,7 +144,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             Ok(value) => self.take_first(parts, value, &slope, scratch),
             Err(unusable) => return self.refuse(unusable, parts, scratch),
         }
-        let Self { search, method } = self;
+        let Self { search, method, .. } = self;
         let run = &search.run;
         if run.options.target.is_some_and(|target| run.best_value() <= run.sign() * target)
             && method.accepts(search, Status::TargetReached)
@@ -249,13 +250,14 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let slack = limit - normal.dot(&search.run.centre) - rounding.unwrap_or(T::ZERO);
         let slack = if search.run.centre_value.is_some() { slack.at_least(T::ZERO) } else { slack };
         search.run.scaling.apply(&mut normal);
+        if search.pace.is_limited() {
+            search.bundle.store_mut().postpone_merge();
+        }
         search.bundle.add_feasibility_cut(&normal, slack, scratch);
         drop(normal);
         search.run.has_feasibility_cuts = true;
         if search.run.centre_value.is_none() {
-            if !search.enter_domain(scratch) {
-                search.run.finish(Status::Infeasible);
-            }
+            _ = search.enter_domain(scratch);
         } else if rounding.is_some() {
             search.back_off(scratch);
         }
@@ -269,7 +271,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         cut: &Part<'_, LayoutOf<M>>,
         scratch: &ScratchOf<M::Model>,
     ) -> Result<(), Error> {
-        let expected = self.search.parts();
+        let (expected, is_busy) = (self.search.parts(), self.is_busy());
         let Search { run, bundle, .. } = &mut self.search;
         if run.status == Status::NotStarted {
             return Err(Error::NotStarted);
@@ -287,6 +289,9 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         // After the run it would only push out a cut that the final multipliers rest on.
         if run.phase == Phase::Idle {
             return Ok(());
+        }
+        if is_busy {
+            return Err(Error::NotReady);
         }
         let piece = cut.piece(part, run.sign(), &run.scaling, &mut slope);
         let coordinates = bundle.coordinates(&offset, piece.slope, scratch);

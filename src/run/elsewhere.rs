@@ -1,8 +1,10 @@
 //! Subproblems about a point other than the centre, and the constraints that are active there.
 
-use super::{Search, Solved};
+use super::backlog::flow;
+use super::{Flow, Search, Solved};
 use crate::Real;
 use crate::active_set::{Aim, Constraints};
+use crate::budget::{Task, once};
 use crate::bundle::{Euclidean, LocalBundle, Model};
 use crate::domain::{Region, Set};
 use crate::layout::Layout;
@@ -23,15 +25,30 @@ impl<T: Real, L: Layout<Real = T>> Search<LocalBundle<Euclidean<L, false>>> {
         step_size: T,
         level: T,
         scratch: &ScratchOf<L>,
-    ) -> Solved<T> {
-        self.bundle.store_mut().choose_bases();
-        let Some(origin) = origin.filter(|&origin| *origin != self.run.centre) else {
-            return self.solve(step_size, level, scratch);
-        };
-        // A ball's tangents can only be stored about the centre.
-        let (bundle, region) = self.split(scratch);
-        let aim = Aim { step_size, level };
-        bundle.store_mut().solve_plainly(aim, &Region { centre: origin, ..region })
+    ) -> Flow<Solved<T>> {
+        if !self.is_solving() {
+            self.bundle.store_mut().choose_bases();
+        }
+        match origin.filter(|&origin| *origin != self.run.centre) {
+            Some(origin) => self.solve_from(origin, |_| Aim { step_size, level }, scratch),
+            None => self.solve(step_size, level, scratch),
+        }
+    }
+
+    /// The same without a ball's tangents, which can only be stored about the centre.
+    #[inline(always)]
+    fn solve_from(
+        &mut self,
+        origin: &VectorOf<L>,
+        aim: impl FnOnce(&mut Self) -> Aim<T>,
+        scratch: &ScratchOf<L>,
+    ) -> Flow<Solved<T>> {
+        let aim = once!(self.place.aim, aim(self));
+        let (bundle, region, pace) = self.split(scratch);
+        let region = Region { centre: origin, ..region };
+        let solved = flow(bundle.store_mut().solve_plainly(aim, &region, pace))?;
+        self.place.aim.clear();
+        Flow::Continue(solved)
     }
 
     /// Makes the aggregate slope the shortest vector in the hull of the active slopes and the new
@@ -41,8 +58,10 @@ impl<T: Real, L: Layout<Real = T>> Search<LocalBundle<Euclidean<L, false>>> {
         origin: &VectorOf<L>,
         step_size: T,
         scratch: &ScratchOf<L>,
-    ) -> Solved<T> {
-        self.bundle.store_mut().keep_only_active_and_new(self.run.options.pivot_limit());
+    ) -> Flow<Solved<T>> {
+        if !self.is_solving() {
+            self.bundle.store_mut().keep_only_active_and_new(self.run.options.pivot_limit());
+        }
         self.solve_about(Some(origin), step_size, -T::INFINITY, scratch)
     }
 
@@ -58,11 +77,13 @@ impl<T: Real, L: Layout<Real = T>> Search<LocalBundle<Euclidean<L, false>>> {
 
     /// Finds the shortest step from `point` into the domain and the feasibility cuts. Returns
     /// whether there is one.
-    pub fn project(&mut self, point: &VectorOf<L>, scratch: &ScratchOf<L>) -> bool {
-        self.centre_cuts_on(Some(point), scratch);
-        let (bundle, region) = self.split(scratch);
-        let aim = bundle.store_mut().aim_to_project();
-        bundle.store_mut().solve_plainly(aim, &Region { centre: point, ..region }).is_optimal()
+    pub fn project(&mut self, point: &VectorOf<L>, scratch: &ScratchOf<L>) -> Flow<bool> {
+        if !self.is_solving() {
+            self.pay(Task::Pose)?;
+            self.centre_cuts_on(Some(point), scratch);
+        }
+        let aim = |search: &mut Self| search.bundle.store_mut().aim_to_project();
+        self.solve_from(point, aim, scratch).map_continue(|solved| solved.is_optimal())
     }
 
     /// Shows `visit` the normal of each constraint that the last solution holds at `point`. Returns

@@ -4,9 +4,11 @@
 //! level. Near the minimum such steps, the probes, grow until the cuts surround it. A step size
 //! that has collapsed therefore cannot end a run.
 
+use super::backlog::flow;
 use super::state::Phase;
 use super::watch::{Purpose, Verification, Watch};
 use super::{Next, Outcome, Search, Solved};
+use crate::budget::{Task, once};
 use crate::bundle::Model;
 use crate::domain::Set;
 use crate::real::roundings;
@@ -30,6 +32,13 @@ pub struct Proposal<'a, T: Real, N: Size> {
     pub slope: &'a Vector<T, N>,
 }
 
+/// What a proposal is for, and whether the run can go on from it.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    purpose: Purpose,
+    is_stuck: bool,
+}
+
 impl<T: Real, M: Model<Real = T>> Search<M> {
     /// Applies the stopping tests to a proposal, and otherwise makes it the trial point.
     #[cfg_attr(target_os = "none", inline(never))]
@@ -41,8 +50,58 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         if self.run.is_as_printed() {
             return self.propose_as_printed(proposal, scratch);
         }
-        let is_limited = self.is_limited();
-        let (run, Proposal { step, solved, slope, .. }) = (&mut self.run, proposal);
+        let Proposal { step, solved, slope, fraction } = proposal;
+        let Reading { purpose, is_stuck } = once!(self.place.reading, {
+            self.pay(Task::Judge)?;
+            self.read(proposal, scratch)
+        });
+        let share = once!(
+            self.place.share,
+            if purpose == Purpose::Descent {
+                self.run.expect(purpose, solved.decrease, *fraction);
+                *fraction
+            } else {
+                if self.needs_verification() {
+                    let is_first = !self.run.watch.has_found_descent;
+                    if is_stuck
+                        || (purpose == Purpose::Confirmation && (is_first || self.is_confirmed(0)))
+                    {
+                        return self.begin_verification();
+                    }
+                } else {
+                    self.test_proof(solved, slope, scratch)?;
+                    self.test_estimate(purpose, solved.outcome)?;
+                }
+                if is_stuck {
+                    return Next::Break(self.run.dead_end());
+                }
+                // The method must not take a probe's shortening for a fault of its step size.
+                let share = self.run.probe_share(step, solved.decrease, *fraction);
+                self.run.expect(purpose, share * solved.decrease, T::ONE);
+                share
+            }
+        );
+
+        flow(self.place_trial(&scratch.scaled(share, step), scratch))?;
+        // Under a pivot limit the next step's pivots will find the way; until then there is only
+        // the centre to ask.
+        if self.run.trial != self.run.centre || solved.outcome == Outcome::OutOfPivots {
+            Next::Continue(())
+        } else if self.needs_verification() {
+            self.begin_verification()
+        } else {
+            Next::Break(self.run.dead_end())
+        }
+    }
+
+    /// Takes a proposal's aggregate cut as the certificate, and counts the step.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        Proposal { step, solved, slope, .. }: &Proposal<'_, T, M::Variables>,
+        scratch: &ScratchOf<M>,
+    ) -> Reading {
+        let (is_limited, run) = (self.is_limited(), &mut self.run);
         let (goal, possible_decrease) =
             (run.goal(), run.certify(slope, solved.aggregate_error, scratch));
         let is_stuck = run.is_idle(possible_decrease, goal, is_limited)
@@ -53,40 +112,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             () if solved.decrease <= goal || is_stuck => Purpose::Probe,
             () => Purpose::Descent,
         };
-
-        let mut share = proposal.fraction;
-        if purpose == Purpose::Descent {
-            run.expect(purpose, solved.decrease, share);
-        } else {
-            if self.needs_verification() {
-                let is_first = !self.run.watch.has_found_descent;
-                if is_stuck
-                    || (purpose == Purpose::Confirmation && (is_first || self.is_confirmed(0)))
-                {
-                    return self.begin_verification();
-                }
-            } else {
-                self.test_proof(solved, slope, scratch)?;
-                self.test_estimate(purpose, solved.outcome)?;
-            }
-            if is_stuck {
-                return Next::Break(self.run.dead_end());
-            }
-            // The method must not take a probe's shortening for a fault of its step size.
-            share = self.run.probe_share(step, solved.decrease, share);
-            self.run.expect(purpose, share * solved.decrease, T::ONE);
-        }
-
-        self.place_trial(&scratch.scaled(share, step), scratch);
-        // Under a pivot limit the next step's pivots will find the way; until then there is only
-        // the centre to ask.
-        if self.run.trial != self.run.centre || solved.outcome == Outcome::OutOfPivots {
-            Next::Continue(())
-        } else if self.needs_verification() {
-            self.begin_verification()
-        } else {
-            Next::Break(self.run.dead_end())
-        }
+        Reading { purpose, is_stuck }
     }
 
     /// Ends the run if the aggregate cut leaves no more than the goal to gain in all the domain.
@@ -104,7 +130,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         if !may_prove || solved.outcome == Outcome::Infeasible {
             return Next::Continue(());
         }
-        let gap = self.prove(solved, scratch);
+        let gap = flow(self.prove(solved, scratch))?;
         let run = &mut self.run;
         let left = gap - if M::IS_LOCAL { T::ZERO } else { run.centre_value() - run.best_value() };
         if left <= run.goal() {

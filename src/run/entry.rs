@@ -1,12 +1,16 @@
 //! Moving a start into the domain.
 
 use super::Search;
-use crate::Real;
-use crate::bundle::Model;
+use super::backlog::Chore;
+use super::state::Phase;
+use crate::active_set::Aim;
+use crate::budget::{Pace, Paced, Task, bookmarks, once};
+use crate::bundle::{Model, PaceOf};
 use crate::domain::{LOOSE_ROUNDINGS, Set, balancing_scales};
 use crate::linalg::Rescaling;
 use crate::real::roundings;
-use crate::storage::{ScratchOf, VectorOf};
+use crate::storage::{Blank, ScratchOf, VectorOf};
+use crate::{Real, Status};
 
 /// Each projection gains a float's precision, and this many span its range.
 const MOST_PROJECTIONS: usize = 12;
@@ -14,23 +18,59 @@ const MOST_PROJECTIONS: usize = 12;
 /// An entry that a projection has shrunk to this many of its roundings has no digits left.
 const RESIDUE: f64 = 16.0;
 
+bookmarks! {
+    /// Where the way into the domain has paused.
+    pub struct Entry {
+        /// Whether the projections in the run's scales have entered it, and those in balanced ones.
+        plainly: bool,
+        is_balanced: (),
+        in_balance: bool,
+        round: usize,
+        aim: Aim<T>,
+        is_projected: bool,
+        has_landed: (),
+    }
+}
+
 impl<T: Real, M: Model<Real = T>> Search<M> {
     /// Moves a centre that has no value yet into the domain and the feasibility cuts, and makes it
-    /// the trial point. Returns whether there is such a point.
-    pub(super) fn enter_domain(&mut self, scratch: &ScratchOf<M>) -> bool {
-        let has_entered = self.project_centre(false, scratch);
-        let region = self.region(scratch);
-        if self.domain.rows().is_empty()
-            || (has_entered && !region.breaks_a_row(region.centre, false, T::of(LOOSE_ROUNDINGS)))
-        {
-            return has_entered;
+    /// the trial point. If there is no such point, it ends the run and returns false.
+    pub(super) fn enter_domain(&mut self, scratch: &ScratchOf<M>) -> Paced<PaceOf<M>, bool> {
+        let has_entered = self.or_later(Chore::EnterDomain, |search| search.find_entry(scratch));
+        let has_entered = has_entered.inspect_err(|_| self.run.phase = Phase::Planning)?;
+        self.entry = Entry::BLANK;
+        self.run.phase = Phase::Ready;
+        if !has_entered {
+            self.run.finish(Status::Infeasible);
         }
-        // Rows in variables of unlike units look parallel, until their entries are balanced.
-        let scales = scratch.copy(self.run.scales());
-        self.adopt_scales(&balancing_scales(&self.domain, scratch), scratch);
-        let has_entered = self.project_centre(true, scratch) || has_entered;
+        Ok(has_entered)
+    }
+
+    #[inline(always)]
+    fn find_entry(&mut self, scratch: &ScratchOf<M>) -> Paced<PaceOf<M>, bool> {
+        let plainly = once!(self.entry.plainly, self.project_centre(false, scratch)?);
+        if self.domain.rows().is_empty() {
+            return Ok(plainly);
+        }
+        let scales = if self.entry.is_balanced.is_set() {
+            self.kept.recall(scratch)
+        } else {
+            self.pace.pay(Task::Rescale)?;
+            let region = self.region(scratch);
+            if plainly && !region.breaks_a_row(region.centre, false, T::of(LOOSE_ROUNDINGS)) {
+                return Ok(true);
+            }
+            // Rows in variables of unlike units look parallel, until their entries are balanced.
+            let scales = scratch.copy(self.run.scales());
+            self.kept.keep(&scales);
+            self.entry.is_balanced.keep(());
+            self.adopt_scales(&balancing_scales(&self.domain, scratch), scratch);
+            scales
+        };
+        let in_balance = once!(self.entry.in_balance, self.project_centre(true, scratch)?);
+        self.pace.pay(Task::Rescale)?;
         self.adopt_scales(&scales, scratch);
-        has_entered
+        Ok(plainly || in_balance)
     }
 
     fn adopt_scales(&mut self, scales: &VectorOf<M>, scratch: &ScratchOf<M>) {
@@ -38,23 +78,28 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         self.rescale(&Rescaling { ratios, stretch: T::ONE }, scratch);
     }
 
-    fn project_centre(&mut self, lands_first: bool, scratch: &ScratchOf<M>) -> bool {
+    fn project_centre(
+        &mut self,
+        lands_first: bool,
+        scratch: &ScratchOf<M>,
+    ) -> Paced<PaceOf<M>, bool> {
+        let mut has_entered = true;
         // A long projection is only accurate to its own length, so shorter ones finish it.
-        for round in 0..MOST_PROJECTIONS {
+        for round in self.entry.round.get().unwrap_or(0)..MOST_PROJECTIONS {
+            self.entry.round.keep(round);
             // Landing projects on a ball exactly, from however far. Its tangents would not.
             let only_lands = round == 0 && (lands_first || self.domain.sphere().is_some());
-            let (bundle, region) = self.split(scratch);
-            if !(only_lands || bundle.project(&region)) {
-                return false;
+            has_entered = self.project_once(only_lands, scratch)?;
+            self.pace.pay(Task::Recentre)?;
+            let entry = &mut self.entry;
+            (entry.aim, entry.is_projected, entry.has_landed) =
+                (Blank::BLANK, Blank::BLANK, Blank::BLANK);
+            if !has_entered {
+                break;
             }
-            let mut step = if only_lands { scratch.zeros() } else { bundle.plain_step(scratch) };
-            if !self.run.is_in_range(&step, scratch) {
-                return false;
-            }
-            self.place_trial(&step, scratch);
             let has_flushed = round + 1 < MOST_PROJECTIONS && self.flush_residues();
             let Self { run, bundle, .. } = self;
-            step = run.step_to(&run.trial, scratch);
+            let step = run.step_to(&run.trial, scratch);
             let coordinates = bundle.coordinates(&step, &step, scratch);
             bundle.recentre(&step, &coordinates, core::iter::empty(), scratch);
             run.centre.assign(&run.trial);
@@ -64,7 +109,37 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
                 break;
             }
         }
-        true
+        self.entry.round.clear();
+        Ok(has_entered)
+    }
+
+    /// Makes the centre's projection the trial point. Returns whether there is one.
+    #[inline(always)]
+    fn project_once(&mut self, only_lands: bool, scratch: &ScratchOf<M>) -> Paced<PaceOf<M>, bool> {
+        let is_projected = once!(
+            self.entry.is_projected,
+            only_lands || {
+                let aim = once!(self.entry.aim, {
+                    self.pace.pay(Task::Pose)?;
+                    self.bundle.store_mut().aim_to_project()
+                });
+                let (bundle, region, pace) = self.split(scratch);
+                let solved = bundle.solve(aim, &region, pace)?;
+                bundle.set_typical_steepness(T::ZERO);
+                solved.is_optimal()
+            }
+        );
+        if !is_projected || self.entry.has_landed.is_set() {
+            return Ok(is_projected);
+        }
+        self.pace.pay_again(Task::Propose(0))?;
+        let step = if only_lands { scratch.zeros() } else { self.bundle.plain_step(scratch) };
+        if !self.run.is_in_range(&step, scratch) {
+            return Ok(self.entry.is_projected.keep(false));
+        }
+        self.place_trial(&step, scratch)?;
+        self.entry.has_landed.keep(());
+        Ok(true)
     }
 
     /// Where a projection on rows ends at zero, it leaves a residue that further ones only shrink,

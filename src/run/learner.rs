@@ -1,11 +1,13 @@
 //! What a checked answer teaches the run, and how the scales follow.
 
+use super::backlog::Chore;
 use super::driver::LayoutOf;
 use super::magnitudes::FirstStep;
 use super::scaling::Occasion;
 use super::watch::{Purpose, Watch};
 use super::{Driver, Method, Parts, Reply};
-use crate::bundle::Model;
+use crate::budget::{Pace, Paced, Task};
+use crate::bundle::{Model, PaceOf};
 use crate::domain::Set;
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
@@ -129,17 +131,18 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         &mut self,
         status: Status,
         scratch: &ScratchOf<M::Model>,
-    ) -> bool {
+    ) -> Paced<PaceOf<M::Model>, bool> {
         let run = &mut self.search.run;
         let is_stuck =
             matches!(status, Status::Stalled | Status::PrecisionLimit) && run.evidence.is_none();
         if !is_stuck || run.is_as_printed() || run.second_chances >= MOST_SECOND_CHANCES {
-            return false;
+            return Ok(false);
         }
+        self.search.pace.pay(Task::SecondChance)?;
         (run.watch, run.second_chances) = (Watch::NEW, run.second_chances + 1);
         let terms = self.search.active_terms(scratch);
-        self.search.bundle.reset_metric(scratch);
-        self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch) || M::Model::HAS_METRIC
+        self.search.bundle.reset_metric(&mut self.search.pace, scratch);
+        Ok(self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch) || M::Model::HAS_METRIC)
     }
 
     /// Returns whether the scales changed.
@@ -163,8 +166,31 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
     ) -> bool {
         let is_allowed = self.method.allows_scaling() && !self.search.run.is_as_printed();
         let Some(change) = change.filter(|_| is_allowed) else { return false };
+        if self.search.run.has_value() {
+            self.search.bundle.reset_metric(&mut self.search.pace, scratch);
+        }
+        if self.must_wait_to_rescale() {
+            self.search.kept.keep(&change.ratios);
+            self.search.chore.keep(Chore::Rescale { stretch: change.stretch });
+        } else {
+            self.rescale(change, scratch);
+        }
+        true
+    }
+
+    /// Under a budget only the first answer leaves room for that, and has no metric to reset.
+    #[inline(always)]
+    pub(super) fn must_wait_to_rescale(&self) -> bool {
+        self.search.pace.is_limited() && self.search.run.has_value()
+    }
+
+    #[inline(always)]
+    pub(super) fn rescale(
+        &mut self,
+        change: &Rescaling<'_, T, <M::Model as Space>::Variables>,
+        scratch: &ScratchOf<M::Model>,
+    ) {
         self.search.rescale(change, scratch);
         self.method.rescale(change);
-        true
     }
 }

@@ -6,7 +6,8 @@ use num_traits::ConstZero;
 
 use super::driver::LayoutOf;
 use super::{Limits, Next, Reply, Run, Search, Unusable};
-use crate::bundle::Model;
+use crate::budget::{Kind, Paced};
+use crate::bundle::{Model, PaceOf};
 use crate::layout::{Layout, PayloadOf};
 use crate::linalg::Rescaling;
 use crate::storage::{Blank, ScratchOf, Size, Space, Vector, VectorOf};
@@ -30,6 +31,10 @@ pub struct Found<'a, T: Real, N: Size> {
 pub trait Method: Blank {
     type Model: Model;
     type Settings: Copy + Debug;
+    /// Where its plan has paused.
+    type Place: Blank;
+
+    const KIND: Kind;
 
     fn settings(&self) -> Self::Settings;
     fn set_settings(&mut self, settings: Self::Settings);
@@ -95,8 +100,24 @@ pub trait Method: Blank {
     /// Follows a change of the scales.
     fn rescale(&mut self, change: &Rescaling<'_, RealOf<Self>, <Self::Model as Space>::Variables>);
 
-    /// Finds the next trial point, or says why the run is over. With `Running` it asks to plan again.
-    fn plan(&mut self, search: &mut Search<Self::Model>, scratch: &ScratchOf<Self::Model>) -> Next;
+    /// Does what `learn` has left for the next `ask`.
+    #[inline(always)]
+    fn catch_up(
+        &mut self,
+        _search: &mut Search<Self::Model>,
+        _scratch: &ScratchOf<Self::Model>,
+    ) -> Paced<PaceOf<Self::Model>> {
+        Ok(())
+    }
+
+    /// Finds the next trial point, or says why the run is over. With `Running` it asks to plan again,
+    /// from its `place` if it has paused.
+    fn plan(
+        &mut self,
+        search: &mut Search<Self::Model>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<Self::Model>,
+    ) -> Next;
 
     /// Takes in the answer at the trial point, by a descent step or a null step.
     fn learn(&mut self, search: &mut Search<Self::Model>, reply: &Reply<'_, Self::Model>);

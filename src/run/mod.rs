@@ -1,6 +1,7 @@
 //! What every method's run has in common, written once: the conversation with the caller, the
 //! input checks, the best point, backing off, and the tests that end a run.
 
+mod backlog;
 mod driver;
 mod elsewhere;
 mod ending;
@@ -8,6 +9,7 @@ mod entry;
 mod learner;
 mod magnitudes;
 mod method;
+mod planner;
 mod printed;
 mod proof;
 mod reply;
@@ -19,6 +21,7 @@ mod verification;
 mod watch;
 
 pub use crate::active_set::{Outcome, Solved};
+pub use backlog::Flow;
 pub use driver::Driver;
 pub use ending::Proposal;
 pub use magnitudes::Magnitudes;

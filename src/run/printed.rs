@@ -3,6 +3,7 @@
 //! It learns no scales, asks no step for a least promise, takes no probes and never calls itself
 //! stalled. Only the paper's own test ends it, or a subproblem that has no solution.
 
+use super::backlog::flow;
 use super::watch::Purpose;
 use super::{Next, Outcome, Proposal, Run, Search};
 use crate::bundle::Model;
@@ -90,7 +91,6 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             return Next::Break(Status::Stalled);
         }
         self.run.expect(Purpose::Descent, solved.decrease, T::ONE);
-        self.place_trial(step, scratch);
-        Next::Continue(())
+        flow(self.place_trial(step, scratch))
     }
 }

@@ -8,7 +8,8 @@ use super::state::Bound;
 use super::{Outcome, Search, Solved};
 use crate::Real;
 use crate::active_set::{Constraints, ROUNDINGS};
-use crate::bundle::{Combination, Model, ORACLE_ROUNDINGS, Specks};
+use crate::budget::{Pace, Paced, Task};
+use crate::bundle::{Combination, Model, ORACLE_ROUNDINGS, PaceOf, Specks};
 use crate::domain::Set;
 use crate::real::{Limit, exponent, float, power_of_two, roundings};
 use crate::storage::ScratchOf;
@@ -34,7 +35,7 @@ fn cancellation<T: Real>(variables: usize) -> T {
 
 /// How far a convex function can fall below the centre's value, anywhere in the domain.
 #[derive(Clone, Copy)]
-struct Gap<T> {
+pub struct Gap<T> {
     size: T,
     /// What rounding may add to it.
     rounding: T,
@@ -48,23 +49,31 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         solved: &Solved<T>,
         level: T,
         scratch: &ScratchOf<M>,
-    ) {
-        if level > self.run.least_decrease() {
-            self.prove(solved, scratch);
+    ) -> Paced<PaceOf<M>> {
+        if level > self.run.least_decrease() || self.place.proof.is_set() {
+            self.prove(solved, scratch)?;
         }
         let count = &mut self.run.steps.empty_level_sets;
         *count = count.saturating_add(1);
+        Ok(())
     }
 
     /// The gap that the last multipliers leave, which may be infinite. If the method assumes
     /// convexity, the lower bound rises to it.
     #[inline(never)]
-    pub(super) fn prove(&mut self, solved: &Solved<T>, scratch: &ScratchOf<M>) -> T {
-        let mut best = Gap { size: T::INFINITY, rounding: T::ZERO };
+    pub(super) fn prove(
+        &mut self,
+        solved: &Solved<T>,
+        scratch: &ScratchOf<M>,
+    ) -> Paced<PaceOf<M>, T> {
+        let (first, mut best) =
+            self.place.proof.get().unwrap_or((0, Gap { size: T::INFINITY, rounding: T::ZERO }));
         let expected = solved.aggregate_error + T::of(GOOD_ENOUGH) * self.run.goal();
         // The subproblem cancels to the rounding of the steepest variable. Refinement does so in
         // each, but cannot remove the specks of weight on cuts that should have none.
-        for round in 0..3 {
+        for round in first..3 {
+            self.place.proof.keep((round, best));
+            self.pace.pay(Task::Prove(self.bundle.store().columns()))?;
             let weight = if round == 2 { roundings(SPECK) } else { T::ZERO };
             let (specks, mut sum) =
                 (Specks { weight, size: solved.aggregate_scale }, Combination::empty(scratch));
@@ -87,7 +96,8 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
                 cancellation::<T>(self.run.variables()) * solved.aggregate_scale,
             );
         }
-        best.size
+        self.place.proof.clear();
+        Ok(best.size)
     }
 
     /// It overwrites the `terms` with the slope that has not cancelled.

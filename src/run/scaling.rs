@@ -128,6 +128,10 @@ impl<T: Real, N: Size> Scaling<T, N> {
         }
     }
 
+    pub fn is_learnt(&self) -> bool {
+        self.source == Source::Learnt
+    }
+
     /// Whether steps are measured in the user's own units.
     pub fn is_plain(&self) -> bool {
         !self.is_active
@@ -146,7 +150,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
         } else {
             self.slopes.set_zero();
         }
-        if self.source == Source::Learnt {
+        if self.is_learnt() {
             self.factors.fill(T::ONE);
         }
         self.is_active = !are_ones(&self.factors);
@@ -155,7 +159,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
     /// The change that goes back to the user's units, unless the scales are fixed.
     pub fn undoing<'a>(&self, scratch: &'a Scratch<T, N>) -> Option<Rescaling<'a, T, N>> {
         let ratios = scratch.map(&self.factors, |factor| T::ONE / factor);
-        (self.source == Source::Learnt).then_some(Rescaling { ratios, stretch: T::ONE })
+        self.is_learnt().then_some(Rescaling { ratios, stretch: T::ONE })
     }
 
     /// Keeps each variable's typical slope at or above its `terms`.
@@ -208,7 +212,7 @@ impl<T: Real, N: Size> Scaling<T, N> {
         occasion: Occasion,
         scratch: &'a Scratch<T, N>,
     ) -> Option<Rescaling<'a, T, N>> {
-        if self.source != Source::Learnt || !self.is_news(seen, share, occasion) {
+        if !self.is_learnt() || !self.is_news(seen, share, occasion) {
             return None;
         }
         let (memory, lag, band) = match occasion {

@@ -1,11 +1,14 @@
 //! A run, its domain and its bundle: all that a method talks to.
 
+use super::backlog::{Chore, Flow, Place, flow};
+use super::entry::Entry;
 use super::state::Phase;
 use super::watch::Purpose;
 use super::{Next, Outcome, Proposal, Reply, Run, Solved};
 use crate::active_set::{Aim, Constraints};
-use crate::bundle::{Combination, Model, Priority, RegionOf, Specks};
-use crate::domain::{LOOSE_ROUNDINGS, Region, Set};
+use crate::budget::{Bookmark, KeptVector, Pace, Paced, once};
+use crate::bundle::{Combination, Model, PaceOf, Priority, RegionOf, Specks};
+use crate::domain::{LOOSE_ROUNDINGS, Landing, Region, Set};
 use crate::layout::{Attachment, Layout};
 use crate::linalg::Rescaling;
 use crate::real::{Limit, roundings};
@@ -28,14 +31,31 @@ pub struct Search<M: Model> {
     pub run: Run<M::Real, M::Variables>,
     pub domain: <M::Layout as Layout>::Domain,
     pub bundle: M,
+    pub pace: PaceOf<M>,
+    pub(super) place: Place<M::Real, PaceOf<M>>,
+    pub(super) entry: Entry<M::Real, PaceOf<M>>,
+    pub(super) chore: Bookmark<Chore<M::Real>, PaceOf<M>>,
+    /// The vector of that chore.
+    pub(super) kept: KeptVector<M::Real, M::Variables, PaceOf<M>>,
 }
 
 impl<M: Model> Blank for Search<M> {
-    const BLANK: Self = Self { run: Run::BLANK, domain: Blank::BLANK, bundle: M::BLANK };
+    const BLANK: Self = Self {
+        run: Run::BLANK,
+        domain: Blank::BLANK,
+        bundle: M::BLANK,
+        pace: Blank::BLANK,
+        place: Blank::BLANK,
+        entry: Blank::BLANK,
+        chore: Blank::BLANK,
+        kept: Blank::BLANK,
+    };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.run.reserve(supply);
         self.bundle.reserve(supply);
+        self.pace.reserve(supply);
+        self.kept.reserve(supply);
     }
 }
 
@@ -51,14 +71,14 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         }
     }
 
-    /// The same, beside the bundle.
+    /// The same, beside the bundle and the pace.
     #[inline(always)]
     pub(super) fn split<'a>(
         &'a mut self,
         scratch: &'a ScratchOf<M>,
-    ) -> (&'a mut M, RegionOf<'a, M>) {
-        let Self { run, domain, bundle } = self;
-        (bundle, Region { domain, centre: &run.centre, scales: run.scales(), scratch })
+    ) -> (&'a mut M, RegionOf<'a, M>, &'a mut PaceOf<M>) {
+        let Self { run, domain, bundle, pace, .. } = self;
+        (bundle, Region { domain, centre: &run.centre, scales: run.scales(), scratch }, pace)
     }
 
     /// How many parts an answer has. A penalty is none of them.
@@ -109,35 +129,50 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     }
 
     /// Solves the subproblem. On a convex function an empty level set gives a lower bound.
-    pub fn solve(&mut self, step_size: T, level: T, scratch: &ScratchOf<M>) -> Solved<T> {
-        let (bundle, region) = self.split(scratch);
-        let solved = bundle.solve(Aim { step_size, level }, &region);
+    #[inline(always)]
+    pub fn solve(&mut self, step_size: T, level: T, scratch: &ScratchOf<M>) -> Flow<Solved<T>> {
+        flow(self.solve_for(Aim { step_size, level }, scratch))
+    }
+
+    fn solve_for(&mut self, aim: Aim<T>, scratch: &ScratchOf<M>) -> Paced<PaceOf<M>, Solved<T>> {
+        let aim = once!(self.place.aim, aim);
+        let solved = once!(self.place.solved, {
+            let (bundle, region, pace) = self.split(scratch);
+            bundle.solve(aim, &region, pace)?
+        });
         if solved.outcome == Outcome::EmptyLevelSet && !M::IS_LOCAL {
-            self.note_empty_level_set(&solved, level, scratch);
+            self.note_empty_level_set(&solved, aim.level, scratch)?;
         }
-        solved
+        (self.place.aim, self.place.solved) = (Blank::BLANK, Blank::BLANK);
+        Ok(solved)
     }
 
     /// Proposes the whole of the last subproblem's step, as it stands.
     #[inline(never)]
     pub fn propose_solved(&mut self, solved: Solved<T>, scratch: &ScratchOf<M>) -> Next {
+        self.pay_for_proposal()?;
         let (step, slope) = (&scratch.copy(self.step()), &scratch.copy(self.aggregate()));
         self.propose(&Proposal { step, fraction: T::ONE, solved, slope }, scratch)
     }
 
     /// Makes a step that no subproblem chose the trial point. Returns false if it goes nowhere.
-    pub fn explore(&mut self, step: &VectorOf<M>, predicted: T, scratch: &ScratchOf<M>) -> bool {
+    pub fn explore(
+        &mut self,
+        step: &VectorOf<M>,
+        predicted: T,
+        scratch: &ScratchOf<M>,
+    ) -> Flow<bool> {
         if !self.run.is_in_range(step, scratch) {
-            return false;
+            return Flow::Continue(false);
         }
         self.run.expect(Purpose::Descent, predicted, T::ONE);
-        self.place_trial(step, scratch);
-        self.run.trial != self.run.centre
+        flow(self.place_trial(step, scratch))?;
+        Flow::Continue(self.run.trial != self.run.centre)
     }
 
     /// Stores an answer's cuts. In a descent step its point becomes the centre first.
     pub fn take(&mut self, reply: &Reply<'_, M>, is_descent: bool) {
-        let (Self { run, bundle, .. }, Reply { parts, scratch, coordinates, .. }) =
+        let (Self { run, bundle, pace, .. }, Reply { parts, scratch, coordinates, .. }) =
             (&mut *self, reply);
         if is_descent {
             run.move_centre(&reply.step, reply.value, &reply.slope, scratch);
@@ -150,6 +185,10 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             // The cut may lie too high by the error that was invited.
             piece.value -= run.correction();
             let offset = (!is_descent).then_some(&*reply.step);
+            // The cuts of nonlinear constraints would come after it.
+            if pace.is_limited() && index == parts.others.len() && !M::Layout::IS_PENALISED {
+                bundle.store_mut().postpone_merge();
+            }
             bundle.add_cut(offset, coordinates, &piece, Priority::Essential, scratch);
         }
         self.note_excess();
@@ -179,7 +218,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         if let Some(bound) = &mut run.proved_bound {
             bound.hidden_slope *= change.stretch;
         }
-        self.bundle.rescale(change, scratch);
+        self.bundle.rescale(change);
     }
 
     /// In each variable, the size of the terms of the last aggregate slope, in the user's units.
@@ -194,16 +233,26 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     }
 
     #[inline(never)]
-    pub(super) fn place_trial(&mut self, step: &VectorOf<M>, scratch: &ScratchOf<M>) {
-        let Self { run, domain, .. } = self;
+    pub(super) fn place_trial(
+        &mut self,
+        step: &VectorOf<M>,
+        scratch: &ScratchOf<M>,
+    ) -> Paced<PaceOf<M>> {
+        let Self { run, domain, pace, place, .. } = self;
         let region = Region { domain, centre: &run.centre, scales: run.scaling.factors(), scratch };
-        region.land(step, &mut run.trial);
+        let mut landing = place.landing.take().unwrap_or_else(|| {
+            region.reach(step, &mut run.trial);
+            Landing::NEW
+        });
+        let landed = region.settle(&mut run.trial, &mut landing, pace);
+        landed.inspect_err(|_| _ = place.landing.keep(landing))?;
         run.phase = Phase::Ready;
         if !domain.rows().is_empty() {
             let miss = run.step_to(&run.trial, scratch).distance(step);
             let rounding = roundings::<T>(LOOSE_ROUNDINGS) * run.magnitudes.centre_norm;
             run.has_missed_rows = miss > T::of(MISS) * step.norm() + rounding;
         }
+        Ok(())
     }
 
     /// After an answer that gave no cut, tries a point nearer the centre.
@@ -218,11 +267,22 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         self.run.retreats += 1;
         let mut step = self.run.step_to(&self.run.trial, scratch);
         step.scale(share);
-        self.place_trial(&step, scratch);
+        self.kept.keep(&step);
+        _ = self.retreat(&step, scratch);
+    }
+
+    #[inline(always)]
+    pub(super) fn retreat(
+        &mut self,
+        step: &VectorOf<M>,
+        scratch: &ScratchOf<M>,
+    ) -> Paced<PaceOf<M>> {
+        self.or_later(Chore::Retreat, |search| search.place_trial(step, scratch))?;
         if self.run.trial == self.run.centre
             || usize::from(self.run.retreats) > RETREATS_PER_BYTE * size_of::<T>()
         {
             self.run.finish(Status::Stalled);
         }
+        Ok(())
     }
 }

@@ -14,7 +14,7 @@ use crate::without_allocating;
 
 const INFINITY: f64 = f64::INFINITY;
 
-const EVERY_METHOD: [Erased<f64>; 7] = [
+pub const EVERY_METHOD: [Erased<f64>; 7] = [
     Erased::VARIABLE_METRIC,
     Erased::DOUBLY_STABILIZED,
     Erased::PROXIMAL,
@@ -40,7 +40,7 @@ fn tell<T: Real>(engine: &mut dyn Engine<T>, value: T, subgradients: &[T]) -> Re
 }
 
 /// It gives the rows that a fixed polyhedron would have.
-fn confine<const N: usize>(engine: &mut dyn Engine<f64>, region: &Region<N>) {
+pub fn confine<const N: usize>(engine: &mut dyn Engine<f64>, region: &Region<N>) {
     let padding = std::iter::repeat(Row::at_most(Vector::zeros(), 0.0));
     let rows: Vec<_> = region.rows.iter().copied().chain(padding).take(ROWS).collect();
     let matrix: Vec<_> = rows.iter().flat_map(|row| row.normal.iter().copied()).collect();

@@ -6,6 +6,7 @@ mod checks;
 
 mod answers;
 mod bad_input;
+mod budget;
 mod erased;
 mod memory;
 mod same_steps;

@@ -77,6 +77,10 @@ enum nonsmooth_code
   NONSMOOTH_CODE_ORACLE_FAILED = 24,
   // An error without a code of its own. `nonsmooth_explain` names it.
   NONSMOOTH_CODE_OTHER_ERROR = 25,
+  // The step has used up its budget, and the next `nonsmooth_ask` goes on with it. It is no error.
+  NONSMOOTH_CODE_NOT_READY = 26,
+  // The budget is below what `nonsmooth_least_budget` says.
+  NONSMOOTH_CODE_BUDGET_TOO_SMALL = 27,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -359,6 +363,16 @@ nonsmooth_code nonsmooth_set_limits(struct nonsmooth_solver *solver,
                                     const double *upper,
                                     const double *tolerances);
 
+// Lets each start, ask and tell do at most so much `work`. A step that needs more gives
+// `NONSMOOTH_CODE_NOT_READY`. The manual's page on deadlines says what a unit is.
+nonsmooth_code nonsmooth_set_budget(struct nonsmooth_solver *solver, size_t work);
+
+// Writes the least budget for this method, these sizes, and the present bounds and linear constraints.
+nonsmooth_code nonsmooth_least_budget(const struct nonsmooth_solver *solver, size_t *work);
+
+// Writes what the last start, ask or tell was charged, under a budget.
+nonsmooth_code nonsmooth_get_work(const struct nonsmooth_solver *solver, size_t *work);
+
 // Begins a minimisation from `x`, which is projected on the bounds and the linear constraints.
 nonsmooth_code nonsmooth_start(struct nonsmooth_solver *solver, const double *x);
 
@@ -368,8 +382,10 @@ nonsmooth_code nonsmooth_start_maximizing(struct nonsmooth_solver *solver, const
 // Begins again from the best point, after the function, bounds or limits have changed a little.
 nonsmooth_code nonsmooth_warm_start(struct nonsmooth_solver *solver);
 
-// Writes the next point to `x`, or returns `NONSMOOTH_DONE`. Nearly all of a step's work is here.
-nonsmooth_code nonsmooth_ask(struct nonsmooth_solver *solver, double *x);
+// Writes the next point to `x`, or returns `NONSMOOTH_CODE_DONE`, or under a budget `NONSMOOTH_CODE_NOT_READY`.
+// Nearly all of a step's work is here.
+nonsmooth_code nonsmooth_ask(struct nonsmooth_solver *solver,
+                             double *x);
 
 // Answers with the value and one subgradient there. An infinite value means "not here".
 nonsmooth_code nonsmooth_tell(struct nonsmooth_solver *solver, double value, const double *subgradient);
@@ -459,6 +475,12 @@ nonsmooth_code nonsmoothf_set_limits(struct nonsmoothf_solver *solver,
                                      const float *lower,
                                      const float *upper,
                                      const float *tolerances);
+
+nonsmooth_code nonsmoothf_set_budget(struct nonsmoothf_solver *solver, size_t work);
+
+nonsmooth_code nonsmoothf_least_budget(const struct nonsmoothf_solver *solver, size_t *work);
+
+nonsmooth_code nonsmoothf_get_work(const struct nonsmoothf_solver *solver, size_t *work);
 
 nonsmooth_code nonsmoothf_start(struct nonsmoothf_solver *solver, const float *x);
 

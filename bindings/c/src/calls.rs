@@ -7,6 +7,7 @@
 #![allow(unsafe_op_in_unsafe_fn, reason = "every line passes on the module's contract")]
 
 use core::ffi::{c_char, c_int, c_void};
+use core::task::Poll;
 
 use nonsmooth::erased::Answer;
 use nonsmooth::{Error, Real};
@@ -110,6 +111,20 @@ pub unsafe fn set_limits<T: Real>(
     solver.attempt(|engine| engine.set_limits(lower, upper, tolerances))
 }
 
+pub unsafe fn set_budget<T: Real>(solver: *mut Solver<T>, work: usize) -> Outcome {
+    open(solver)?.0.attempt(|engine| engine.set_budget(work))
+}
+
+pub unsafe fn least_budget<T: Real>(solver: *const Solver<T>, work: *mut usize) -> Outcome {
+    output(work)?.write(view(solver)?.engine.least_budget());
+    Ok(())
+}
+
+pub unsafe fn get_work<T: Real>(solver: *const Solver<T>, work: *mut usize) -> Outcome {
+    output(work)?.write(view(solver)?.engine.work());
+    Ok(())
+}
+
 unsafe fn begin<T: Real>(solver: *mut Solver<T>, x: *const T, is_maximizing: bool) -> Outcome {
     let (solver, sizes) = open(solver)?;
     let x = array(x, sizes.variables)?;
@@ -131,7 +146,8 @@ pub unsafe fn warm_start<T: Real>(solver: *mut Solver<T>) -> Outcome {
 pub unsafe fn ask<T: Real>(solver: *mut Solver<T>, x: *mut T) -> Outcome {
     let (solver, _) = open(solver)?;
     check(x)?;
-    if let Some(point) = solver.engine.ask() {
+    let Poll::Ready(asked) = solver.engine.poll() else { return Err(Code::NotReady) };
+    if let Some(point) = asked {
         x.copy_from(point.as_ptr(), point.len());
         return Ok(());
     }
@@ -197,8 +213,9 @@ pub unsafe fn resume<T: Real>(
     check(report)?;
     // The limit on calls ends it.
     let ending = loop {
-        if let Err(code) = ask(solver, x).and_then(|()| consult(solver, x, oracle, context)) {
-            break code;
+        match ask(solver, x).and_then(|()| consult(solver, x, oracle, context)) {
+            Ok(()) | Err(Code::NotReady) => {}
+            Err(code) => break code,
         }
     };
     get_report(solver, x, report)?;

@@ -61,9 +61,13 @@ pub enum Code {
     OracleFailed = 24,
     /// An error without a code of its own. `nonsmooth_explain` names it.
     OtherError = 25,
+    /// The step has used up its budget, and the next `nonsmooth_ask` goes on with it. It is no error.
+    NotReady = 26,
+    /// The budget is below what `nonsmooth_least_budget` says.
+    BudgetTooSmall = 27,
 }
 
-const CODE_TEXTS: [&CStr; Code::OtherError as usize + 1] = [
+const CODE_TEXTS: [&CStr; Code::BudgetTooSmall as usize + 1] = [
     c"no error",
     c"the run is over",
     c"a pointer is null",
@@ -90,6 +94,8 @@ const CODE_TEXTS: [&CStr; Code::OtherError as usize + 1] = [
     c"there is no run yet",
     c"the oracle failed",
     c"another error",
+    c"the step is not ready",
+    c"the budget is too small",
 ];
 
 impl From<Error> for Code {
@@ -115,6 +121,7 @@ impl From<Error> for Code {
             Error::NonFiniteSubgradient { .. } => Self::NonFiniteSubgradient,
             Error::TellWithoutAsk => Self::TellWithoutAsk,
             Error::NotStarted => Self::NotStarted,
+            Error::BudgetTooSmall { .. } => Self::BudgetTooSmall,
             _ => Self::OtherError,
         }
     }

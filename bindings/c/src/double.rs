@@ -143,6 +143,28 @@ pub unsafe extern "C" fn nonsmooth_set_limits(
     calls::set_limits(solver, lower, upper, tolerances).into()
 }
 
+/// Lets each start, ask and tell do at most so much `work`. A step that needs more gives
+/// `NONSMOOTH_CODE_NOT_READY`. The manual's page on deadlines says what a unit is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmooth_set_budget(solver: *mut Solver<f64>, work: usize) -> Code {
+    calls::set_budget(solver, work).into()
+}
+
+/// Writes the least budget for this method, these sizes, and the present bounds and linear constraints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmooth_least_budget(
+    solver: *const Solver<f64>,
+    work: *mut usize,
+) -> Code {
+    calls::least_budget(solver, work).into()
+}
+
+/// Writes what the last start, ask or tell was charged, under a budget.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmooth_get_work(solver: *const Solver<f64>, work: *mut usize) -> Code {
+    calls::get_work(solver, work).into()
+}
+
 /// Begins a minimisation from `x`, which is projected on the bounds and the linear constraints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nonsmooth_start(solver: *mut Solver<f64>, x: *const f64) -> Code {
@@ -164,7 +186,8 @@ pub unsafe extern "C" fn nonsmooth_warm_start(solver: *mut Solver<f64>) -> Code 
     calls::warm_start(solver).into()
 }
 
-/// Writes the next point to `x`, or returns `NONSMOOTH_DONE`. Nearly all of a step's work is here.
+/// Writes the next point to `x`, or returns `NONSMOOTH_CODE_DONE`, or under a budget `NONSMOOTH_CODE_NOT_READY`.
+/// Nearly all of a step's work is here.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nonsmooth_ask(solver: *mut Solver<f64>, x: *mut f64) -> Code {
     calls::ask(solver, x).into()

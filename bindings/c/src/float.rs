@@ -122,6 +122,24 @@ pub unsafe extern "C" fn nonsmoothf_set_limits(
 }
 
 #[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmoothf_set_budget(solver: *mut Solver<f32>, work: usize) -> Code {
+    calls::set_budget(solver, work).into()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmoothf_least_budget(
+    solver: *const Solver<f32>,
+    work: *mut usize,
+) -> Code {
+    calls::least_budget(solver, work).into()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nonsmoothf_get_work(solver: *const Solver<f32>, work: *mut usize) -> Code {
+    calls::get_work(solver, work).into()
+}
+
+#[unsafe(no_mangle)]
 pub unsafe extern "C" fn nonsmoothf_start(solver: *mut Solver<f32>, x: *const f32) -> Code {
     calls::start(solver, x).into()
 }

@@ -184,6 +184,35 @@ static void errors_keep_the_best_point(void) {
     free(solver);
 }
 
+static void a_budget_spreads_the_steps(void) {
+    nonsmooth_solver *solver = make(nonsmooth_variable_metric(), PLAIN);
+    double x[] = {40.0, 30.0}, value, subgradient[2];
+    size_t least, work;
+    int pauses = 0;
+    nonsmooth_report unlimited, report;
+    nonsmooth_code code;
+    GIVES(OK, nonsmooth_minimize(solver, (double[]){40.0, 30.0}, kink, NULL, &unlimited));
+    GIVES(OK, nonsmooth_least_budget(solver, &least));
+    GIVES(BUDGET_TOO_SMALL, nonsmooth_set_budget(solver, least - 1));
+    GIVES(OK, nonsmooth_set_budget(solver, least));
+    GIVES(OK, nonsmooth_start(solver, x));
+    while ((code = nonsmooth_ask(solver, x)) == NONSMOOTH_CODE_OK || code == NONSMOOTH_CODE_NOT_READY) {
+        GIVES(OK, nonsmooth_get_work(solver, &work));
+        CHECK(0 < work && work <= least);
+        pauses += code == NONSMOOTH_CODE_NOT_READY;
+        if (code == NONSMOOTH_CODE_OK) {
+            kink(x, &value, subgradient, NULL, NULL, NULL);
+            GIVES(OK, nonsmooth_tell(solver, value, subgradient));
+        }
+    }
+    GIVES(OK, nonsmooth_get_report(solver, x, &report));
+    CHECK(code == NONSMOOTH_CODE_DONE && pauses > 0);
+    CHECK(report.calls == unlimited.calls && report.value == unlimited.value);
+    GIVES(OK, nonsmooth_minimize(solver, (double[]){40.0, 30.0}, kink, NULL, &report));
+    CHECK(report.status == NONSMOOTH_STATUS_CONVERGED && report.calls == unlimited.calls);
+    free(solver);
+}
+
 static void texts(void) {
     CHECK(!strcmp(nonsmooth_status_text(NONSMOOTH_STATUS_LOCALLY_INFEASIBLE), "locally infeasible"));
     CHECK(!strcmp(nonsmooth_code_text(NONSMOOTH_CODE_ORACLE_FAILED), "the oracle failed"));
@@ -219,6 +248,7 @@ int main(void) {
     bad_sizes();
     null_pointers();
     errors_keep_the_best_point();
+    a_budget_spreads_the_steps();
     texts();
     threads_share_nothing();
     return failures > 0;

@@ -29,6 +29,13 @@ fn run_all() -> bool {
     jobs.unwrap_or(false) & standard::run()
 }
 
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn panic(info: &core::panic::PanicInfo) -> ! {
+    board::say!("{info}");
+    board::exit(false)
+}
+
 #[cfg(not(target_os = "none"))]
 fn main() {
     std::process::exit(i32::from(!run_all()));

@@ -19,10 +19,11 @@ mod restoration;
 use nalgebra::SVector;
 
 use super::variable_metric::{Bundle, VariableMetricMethod};
+use crate::budget::{Kind, Paced, Task, bookmarks, once};
 use crate::layout::{Fixed, Layout, PayloadOf, Subject};
 use crate::linalg::Rescaling;
 use crate::minimizer::Minimizer;
-use crate::run::{Family, Found, Method, Next, Reply, Run, Search, Unusable};
+use crate::run::{Family, Found, Method, Next, Reply, Run, Search, Solved, Unusable};
 use crate::storage::{Blank, Const, ScratchOf, Supply, VectorOf};
 use crate::{Condition, Error, Real, Status, Unconstrained, VariableMetricSettings};
 use acceptance::Watchdog;
@@ -96,6 +97,22 @@ pub struct ConstrainedMethod<L: Layout> {
     is_rescaled: bool,
 }
 
+bookmarks! {
+    pub struct Place {
+        /// Of the solve that is going on: the constraints that it has taken in, and its last solution.
+        rounds: usize,
+        of_round: Solved<T>,
+        /// The same for the rises of the price.
+        rises: usize,
+        at_price: Solved<T>,
+        steered: Solved<T>,
+        testing: Option<T>,
+        tested: Solved<T>,
+        is_read: (),
+        next: Next,
+    }
+}
+
 impl<T: Real, L: Layout<Real = T>> Blank for ConstrainedMethod<L> {
     const BLANK: Self = Self {
         descent: Blank::BLANK,
@@ -119,6 +136,9 @@ impl<T: Real, L: Layout<Real = T>> Blank for ConstrainedMethod<L> {
 impl<T: Real, L: Layout<Real = T>> Method for ConstrainedMethod<L> {
     type Model = Bundle<L>;
     type Settings = VariableMetricSettings;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Penalised;
 
     fn settings(&self) -> Self::Settings {
         self.descent.settings()
@@ -171,24 +191,48 @@ impl<T: Real, L: Layout<Real = T>> Method for ConstrainedMethod<L> {
         self.is_rescaled = true;
     }
 
-    fn plan(&mut self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Next {
+    #[inline(always)]
+    fn catch_up(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        scratch: &ScratchOf<L>,
+    ) -> Paced<L::Pace> {
+        self.descent.catch_up(search, scratch)
+    }
+
+    fn plan(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
         if self.restoration.is_exploring() {
+            search.pay_again(Task::Verdict)?;
             return self.explore(search, scratch);
         }
-        self.review_weights(search);
-        if self.incumbent.is_feasible_at(&search.run.best) && !self.restoration.is_on() {
-            search.test_gap()?;
+        if search.is_new_plan() {
+            self.review_weights(search);
+            if self.incumbent.is_feasible_at(&search.run.best) && !self.restoration.is_on() {
+                search.test_gap()?;
+            }
+            search.begin_step(scratch);
         }
-        search.begin_step(scratch);
-        let mut solved = self.solve_and_steer(search, scratch);
-        let testing = self.descent.locality_for_test(search, &solved);
+        let mut solved = once!(place.steered, self.solve_and_steer(search, place, scratch)?);
+        let testing = once!(place.testing, self.descent.locality_for_test(search, &solved));
         if testing.is_some() {
-            solved = self.solve(search, testing, scratch);
+            solved = once!(place.tested, self.solve(search, testing, place, scratch)?);
         }
-        self.read_solution(search, &solved);
-        let next = self.descent.propose(search, solved, T::ZERO, scratch);
+        once!(place.is_read, {
+            search.pay(Task::Reweigh)?;
+            self.read_solution(search, &solved);
+        });
+        let next = once!(place.next, {
+            let next = self.descent.propose(search, solved, T::ZERO, scratch);
+            search.completed(next)?
+        });
         match next {
             Next::Break(status) if status != Status::Running => {
+                search.pay(Task::Verdict)?;
                 self.conclude(search, status, scratch)
             }
             next => next,

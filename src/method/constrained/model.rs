@@ -5,12 +5,13 @@
 //! no step can leave.
 
 use super::ledger::Record;
-use super::{Bundle, ConstrainedMethod};
+use super::{Bundle, ConstrainedMethod, Place};
 use crate::Real;
+use crate::budget::{Task, once};
 use crate::bundle::{Linear, Model, Priority};
 use crate::layout::{Attachment, Given, Layout, PayloadOf, Side, Source};
 use crate::real::Limit;
-use crate::run::{Reply, Search, Solved};
+use crate::run::{Flow, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf, Size, VectorOf};
 
 /// One solve takes in at most so many constraints for each variable, and so many more.
@@ -52,25 +53,39 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
         &mut self,
         search: &mut Search<Bundle<L>>,
         testing: Option<T>,
+        place: &mut Place<T, L::Pace>,
         scratch: &ScratchOf<L>,
-    ) -> Solved<T> {
-        self.ledger.records.iter_mut().for_each(|record| record.turns = 0);
-        let mut rounds_left = LEAST_ROUNDS + ROUNDS_PER_VARIABLE * search.run.variables();
+    ) -> Flow<Solved<T>> {
+        let mut rounds = once!(place.rounds, {
+            self.ledger.records.iter_mut().for_each(|record| record.turns = 0);
+            0
+        });
         loop {
-            self.complete_model(search, scratch);
-            self.set_errors(search, testing);
-            let solved = search.solve_nearby(scratch).unwrap_or_else(|| {
-                search.solve(self.descent.step_size(), search.run.least_decrease(), scratch)
+            let solved = once!(place.of_round, {
+                if !search.is_solving() {
+                    search.pay(Task::Pose)?;
+                    self.complete_model(search, scratch);
+                    self.set_errors(search, testing);
+                }
+                search.solve_locally(
+                    self.descent.step_size(),
+                    search.run.least_decrease(),
+                    scratch,
+                )?
             });
+            search.pay(Task::Admit)?;
+            place.of_round.clear();
             let [_, height] = search.bundle.active_heights();
             self.forecast.penalty = (self.ledger.penalty + height).at_least(T::ZERO);
             self.forecast.is_saturated = !self.ledger.records.is_empty()
                 && search.bundle.weight_of(Source::Floor) == T::ZERO;
-            let is_open = rounds_left > 0 && solved.is_optimal();
+            let most_rounds = LEAST_ROUNDS + ROUNDS_PER_VARIABLE * search.run.variables();
+            let is_open = rounds < most_rounds && solved.is_optimal();
             let Some(side) = is_open.then(|| self.most_broken(search, scratch)).flatten() else {
-                return solved;
+                place.rounds.clear();
+                return Flow::Continue(solved);
             };
-            rounds_left -= 1;
+            rounds = place.rounds.keep(rounds + 1);
             if let Some(record) = self.ledger.records.get_mut(side.index())
                 && !record.admits(side, true)
             {

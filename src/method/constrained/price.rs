@@ -4,12 +4,13 @@
 
 use super::ledger::{RecordOf, bounded_weight};
 use super::reading::{ROUNDINGS, stretched_length};
-use super::{Bundle, ConstrainedMethod};
+use super::{Bundle, ConstrainedMethod, Place};
 use crate::Real;
+use crate::budget::{Task, once};
 use crate::layout::Layout;
 use crate::linalg::sum;
 use crate::real::{Limit, exponent, least_length, power_of_two, roundings};
-use crate::run::{Reply, Search, Solved};
+use crate::run::{Flow, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
 
 /// The first price, over the objective's steepness. At 1 the two slopes could cancel.
@@ -147,15 +148,21 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
     pub(super) fn solve_and_steer(
         &mut self,
         search: &mut Search<Bundle<L>>,
+        place: &mut Place<T, L::Pace>,
         scratch: &ScratchOf<L>,
-    ) -> Solved<T> {
-        let mut rises_left = if self.restoration.is_on() { 0 } else { MOST_RISES };
+    ) -> Flow<Solved<T>> {
+        let mut rises = place.rises.get().unwrap_or(0);
         loop {
-            let solved = self.solve(search, None, scratch);
-            if rises_left == 0 || !self.raise_price(search, &solved, scratch) {
-                return solved;
+            let solved = once!(place.at_price, self.solve(search, None, place, scratch)?);
+            search.pay(Task::Reweigh)?;
+            if self.restoration.is_on()
+                || rises == MOST_RISES
+                || !self.raise_price(search, &solved, scratch)
+            {
+                return Flow::Continue(solved);
             }
-            rises_left -= 1;
+            rises = place.rises.keep(rises + 1);
+            place.at_price.clear();
             self.weigh_by_price(search);
         }
     }

@@ -187,10 +187,10 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
             self.restoration.explorations = 0;
             return self.conclude(search, Status::Converged, scratch);
         }
-        while self.restoration.explorations < EXPLORATIONS {
-            let (pair, is_back) =
-                (self.restoration.explorations / 2, self.restoration.explorations % 2 == 1);
-            self.restoration.explorations += 1;
+        while self.restoration.explorations < EXPLORATIONS || search.is_landing() {
+            self.restoration.explorations += u8::from(!search.is_landing());
+            let index = self.restoration.explorations.saturating_sub(1);
+            let (pair, is_back) = (index / 2, index % 2 == 1);
             // Unlike entries break any symmetry. The first pair's are of one sign, and the next one's not.
             let mut step = scratch.any();
             for (variable, entry) in step.iter_mut().enumerate() {
@@ -199,7 +199,7 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
             }
             let factor = search.run.radius() / step.norm();
             step.scale(if is_back { -factor } else { factor });
-            if search.explore(&step, search.run.goal(), scratch) {
+            if search.explore(&step, search.run.goal(), scratch)? {
                 return Next::Continue(());
             }
         }

@@ -2,6 +2,7 @@
 
 use super::DoublyStabilizedSettings;
 use super::changes::Changes;
+use crate::budget::{Kind, bookmarks, once};
 use crate::bundle::ConvexBundle;
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
@@ -10,8 +11,8 @@ use crate::method::comparison::{
 };
 use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
-use crate::method::target::Target;
-use crate::run::{Limits, Method, Next, Outcome, Reply, Search};
+use crate::method::target::{Descent, Target};
+use crate::run::{Flow, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
 use crate::{Error, Real};
 
@@ -23,7 +24,7 @@ pub struct DoublyStabilizedMethod<L: Layout> {
     pub(super) target: Target<L::Real>,
     /// The step size that the pending step took, τμ.
     pub(super) taken: L::Real,
-    kind: Kind,
+    kind: Step,
     /// Noise has raised the step size, which must then not fall before the next descent step.
     is_attenuating: bool,
     pub(super) changes: Changes<L::Real>,
@@ -31,12 +32,22 @@ pub struct DoublyStabilizedMethod<L: Layout> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
-enum Kind {
+enum Step {
     /// μ = 1.
     Proximal,
     /// μ > 1, and the inequality on line 31 holds.
     Level,
     NoisyLevel,
+}
+
+bookmarks! {
+    pub struct Place {
+        pivots_for_bound: Option<usize>,
+        descent: Descent<T>,
+        has_level: (),
+        round: usize,
+        solved: Solved<T>,
+    }
 }
 
 impl<T: Real, L: Layout<Real = T>> Blank for DoublyStabilizedMethod<L> {
@@ -45,7 +56,7 @@ impl<T: Real, L: Layout<Real = T>> Blank for DoublyStabilizedMethod<L> {
         step_size: StepSize::BLANK,
         target: Target::BLANK,
         taken: T::ZERO,
-        kind: Kind::Proximal,
+        kind: Step::Proximal,
         is_attenuating: false,
         changes: Changes::BLANK,
     };
@@ -54,6 +65,9 @@ impl<T: Real, L: Layout<Real = T>> Blank for DoublyStabilizedMethod<L> {
 impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
     type Model = ConvexBundle<L>;
     type Settings = DoublyStabilizedSettings<T>;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -93,41 +107,26 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
     }
 
     /// Steps 1 to 3.
-    fn plan(&mut self, search: &mut Search<Self::Model>, scratch: &ScratchOf<L>) -> Next {
-        let (gap_share, step_size) = (self.settings.gap_share(), self.step_size.get());
-        search.begin_step(scratch);
-        // Line 22 of the last iteration, now that the model has its new cut.
-        if let Some(pivots) = self.pivots_for_bound(search) {
-            self.target.minimise_model(search, step_size, pivots, scratch);
-            self.target.respect_gap(search.run.centre_value(), gap_share);
+    fn plan(
+        &mut self,
+        search: &mut Search<Self::Model>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.begin_step(scratch);
         }
-        self.keep_level_useful(search);
-        let mut round = 0;
-        let solved = loop {
-            // Lines 6 to 9.
-            self.target.test_gap(search)?;
-            // Lines 10, 11 and 14.
-            let is_last = self.target.is_last_round(search, round);
-            let solved = search.solve(step_size, self.target.depth, scratch);
-            if solved.outcome != Outcome::EmptyLevelSet || is_last {
-                break solved;
+        once!(place.has_level, {
+            // Line 22 of the last iteration, now that the model has its new cut.
+            if let Some(pivots) = once!(place.pivots_for_bound, self.pivots_for_bound(search)) {
+                let limits = (self.step_size.get(), pivots);
+                self.target.minimise_model(search, limits, &mut place.descent, scratch)?;
+                self.target.respect_gap(search.run.centre_value(), self.settings.gap_share());
             }
-            // Line 12.
-            self.target.raise(search, &solved, gap_share);
-            round += 1;
-        };
-        // Line 15, with the tests of lines 29 and 31.
-        self.taken = solved.step_size;
-        self.changes.watch_model(&solved);
-        self.kind = match solved.is_level_step(step_size) {
-            false => Kind::Proximal,
-            true if solved.is_noisy(self.settings.noise_share()) => Kind::NoisyLevel,
-            true => Kind::Level,
-        };
-        // Lines 16 to 20.
-        test_aggregate(search, &solved, self.settings.aggregate_tolerances, scratch)?;
+            self.keep_level_useful(search);
+        });
+        let solved = once!(place.solved, self.find_step(search, place, scratch)?);
         // Step 4, line 21.
-        search.run.count_level_step(self.kind != Kind::Proximal);
         search.propose_solved(solved, scratch)
     }
 
@@ -147,22 +146,22 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
             self.target.depth *= reply.fraction;
             match self.kind {
                 // Line 32.
-                Kind::Level => self.target.depth *= self.settings.level_share(),
+                Step::Level => self.target.depth *= self.settings.level_share(),
                 // Line 34, and rule (30) for as long as there is room.
-                Kind::NoisyLevel
+                Step::NoisyLevel
                     if self.settings.keeps_cuts_in_noise && !search.bundle.is_full() =>
                 {
                     drops_idle_cuts = false;
                 }
                 // The alternative to that rule.
-                Kind::NoisyLevel => {
+                Step::NoisyLevel => {
                     self.step_size
                         .adopt(self.attenuated(T::of(ATTENUATION) * self.step_size.get()));
                     self.is_attenuating = true;
                 }
                 // Line 37.
-                Kind::Proximal if self.is_attenuating => {}
-                Kind::Proximal => {
+                Step::Proximal if self.is_attenuating => {}
+                Step::Proximal => {
                     let before = self.step_size.get();
                     self.shrink_step_size(search, reply);
                     self.step_size.limit_fall(before, self.least_step_size());
@@ -178,6 +177,42 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
 }
 
 impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
+    /// Lines 6 to 20.
+    #[inline(always)]
+    fn find_step(
+        &mut self,
+        search: &mut Search<ConvexBundle<L>>,
+        place: &mut Place<T, L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) -> Flow<Solved<T>> {
+        let (step_size, mut round) = (self.step_size.get(), place.round.get().unwrap_or(0));
+        let solved = loop {
+            // Lines 6 to 9.
+            self.target.test_gap(search)?;
+            // Lines 10, 11 and 14.
+            let is_last = self.target.is_last_round(search, round);
+            let solved = search.solve(step_size, self.target.depth, scratch)?;
+            if solved.outcome != Outcome::EmptyLevelSet || is_last {
+                break solved;
+            }
+            // Line 12.
+            self.target.raise(search, &solved, self.settings.gap_share());
+            round = place.round.keep(round + 1);
+        };
+        // Line 15, with the tests of lines 29 and 31.
+        self.taken = solved.step_size;
+        self.changes.watch_model(&solved);
+        self.kind = match solved.is_level_step(step_size) {
+            false => Step::Proximal,
+            true if solved.is_noisy(self.settings.noise_share()) => Step::NoisyLevel,
+            true => Step::Level,
+        };
+        // Lines 16 to 20.
+        test_aggregate(search, &solved, self.settings.aggregate_tolerances, scratch)?;
+        search.run.count_level_step(self.kind != Step::Proximal);
+        Flow::Continue(solved)
+    }
+
     fn least_step_size(&self) -> T {
         let by_default = if self.settings.as_printed { T::of(LEAST_STEP_SIZE) } else { T::ZERO };
         self.settings.least_step_size.unwrap_or(by_default)

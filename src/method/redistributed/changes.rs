@@ -101,6 +101,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
         solved: Solved<T>,
         scratch: &ScratchOf<L>,
     ) -> Next {
+        search.pay_for_proposal()?;
         let (step, mut untilted) = (&scratch.copy(search.step()), scratch.copy(search.aggregate()));
         if self.is_tilting() {
             for (weight, element) in search.bundle.active() {

@@ -3,13 +3,14 @@
 
 use super::settings::STEP_SIZE;
 use super::{Convexification, RedistributedSettings};
+use crate::budget::{Kind, Task, bookmarks, once};
 use crate::bundle::{Euclidean, LocalBundle};
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
 use crate::real::Limit;
-use crate::run::{Limits, Method, Next, Reply, Search, Solved};
+use crate::run::{Flow, Limits, Method, Next, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
 use crate::{Error, Real, Status};
 
@@ -34,6 +35,14 @@ pub struct RedistributedMethod<L: Layout> {
     pub(super) is_certifying: bool,
 }
 
+bookmarks! {
+    pub struct Place {
+        /// The first solution, and whether the untilted model must follow it.
+        first: (Solved<T>, bool),
+        untilted: Solved<T>,
+    }
+}
+
 impl<T: Real, L: Layout<Real = T>> Blank for RedistributedMethod<L> {
     const BLANK: Self = Self {
         settings: RedistributedSettings::new(),
@@ -48,6 +57,9 @@ impl<T: Real, L: Layout<Real = T>> Blank for RedistributedMethod<L> {
 impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
     type Model = Bundle<L>;
     type Settings = RedistributedSettings<T>;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Local;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -87,28 +99,39 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
     }
 
     /// The rest of the last iteration's step 4, and step 1.
-    fn plan(&mut self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Next {
-        search.test_gap()?;
-        search.begin_step(scratch);
-        // (9).
-        let least = self.least_convexification(search);
-        self.convexification = match self.settings.convexification {
-            Convexification::Additive => self.steadied(least),
-            Convexification::Downshift => least + self.margin(least),
-            Convexification::NeverDecreasing => self.never_decreasing(least),
-            Convexification::Multiplicative => self.multiplicative(least),
-        };
-        // (11).
-        self.is_certifying |= search.run.is_verifying();
-        let mut solved = self.solve(search, scratch);
-        if self.settings.stops_on_decrease {
-            // (17) and (19).
-            let error = search.bundle.mean_error();
-            solved.decrease = error + solved.step_size * search.aggregate().norm_squared();
-            solved.decrease += self.tilt_of_2010(search.step());
-            test_decrease(search, &solved, error, scratch)?;
-        } else if self.begins_to_certify(search, &solved) {
-            solved = self.solve(search, scratch);
+    fn plan(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.test_gap()?;
+            search.begin_step(scratch);
+            // (9).
+            let least = self.least_convexification(search);
+            self.convexification = match self.settings.convexification {
+                Convexification::Additive => self.steadied(least),
+                Convexification::Downshift => least + self.margin(least),
+                Convexification::NeverDecreasing => self.never_decreasing(least),
+                Convexification::Multiplicative => self.multiplicative(least),
+            };
+            self.is_certifying |= search.run.is_verifying();
+        }
+        let (mut solved, begins_to_certify) = once!(place.first, {
+            // (11).
+            let mut solved = self.solve(search, scratch)?;
+            if self.settings.stops_on_decrease {
+                // (17) and (19).
+                let error = search.bundle.mean_error();
+                solved.decrease = error + solved.step_size * search.aggregate().norm_squared();
+                solved.decrease += self.tilt_of_2010(search.step());
+                test_decrease(search, &solved, error, scratch)?;
+            }
+            (solved, !self.settings.stops_on_decrease && self.begins_to_certify(search, &solved))
+        });
+        if begins_to_certify {
+            solved = once!(place.untilted, self.solve(search, scratch)?);
         }
         self.taken = solved.step_size;
         self.propose(search, solved, scratch)
@@ -156,15 +179,16 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     }
 
     /// Builds the model (6) to (8), and solves the subproblem.
-    fn solve(&self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Solved<T> {
-        let (bundle, intercept) = (&mut search.bundle, self.intercept());
-        bundle.tilt(if self.is_tilting() { self.convexification } else { T::ZERO });
-        bundle.set_errors(|cut| intercept(cut.error + cut.rounding, cut.distance_squared()));
+    fn solve(&self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Flow<Solved<T>> {
+        if !search.is_solving() {
+            search.pay(Task::Pose)?;
+            let (bundle, intercept) = (&mut search.bundle, self.intercept());
+            bundle.tilt(if self.is_tilting() { self.convexification } else { T::ZERO });
+            bundle.set_errors(|cut| intercept(cut.error + cut.rounding, cut.distance_squared()));
+        }
         let has_level = !(self.settings.stops_on_decrease || self.settings.as_printed);
         let level = if has_level { search.run.least_decrease() } else { -T::INFINITY };
-        search
-            .solve_nearby(scratch)
-            .unwrap_or_else(|| search.solve(self.step_size.get(), level, scratch))
+        search.solve_locally(self.step_size.get(), level, scratch)
     }
 }
 

@@ -113,6 +113,6 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         }
         self.step_size.scale(factor);
         self.learn_metric(search, answer, (step_size, is_nonconvex), (pairing, is_descent));
-        self.count_step(search, reply);
+        self.count_step(search, reply.scratch);
     }
 }

@@ -5,26 +5,26 @@ mod large;
 mod lent;
 mod locality;
 mod rules;
+mod upkeep;
 
 use super::balance::Balance;
 use super::step_size::StepSize;
 use crate::active_set::is_raised;
+use crate::budget::{Kind, Paced, Task, bookmarks, once};
 use crate::bundle::{Framed, LocalBundle, Metric, ORACLE_ROUNDINGS};
 use crate::domain::Set;
 use crate::layout::{Fixed, Inline, Layout};
 use crate::linalg::Rescaling;
 use crate::minimizer::{Minimizer, Recovers};
 use crate::real::{Limit, least_length, roundings};
-use crate::run::{Family, Method, Next, Proposal, Reply, Search, Solved};
+use crate::run::{Family, Flow, Method, Next, Proposal, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};
 use crate::{Error, Real, Unconstrained};
 use damping::{Damping, STIFFENING};
 pub use lent::Outlook;
 use locality::Locality;
 use rules::{Lesson, Rules};
-
-/// The metric's size and condition are looked at once in so many steps. That costs about a step.
-const RENEWAL_PERIOD: u32 = 8;
+use upkeep::Upkeep;
 
 /// Near the end the level asks for ever longer steps. A cut from so far would be lowered out of use,
 /// and one from this many times the step size's own reach turns the aggregate just as well.
@@ -110,6 +110,7 @@ pub struct VariableMetricMethod<L: Layout> {
     null_steps: u16,
     steps: u32,
     pending: Pending<L::Real>,
+    upkeep: Upkeep<L>,
 }
 
 /// Which two answers the metric learns from.
@@ -133,6 +134,15 @@ struct Pending<T> {
     fraction: T,
 }
 
+bookmarks! {
+    pub struct Place {
+        locality: T,
+        solved: Solved<T>,
+        testing: Option<T>,
+        tested: Solved<T>,
+    }
+}
+
 impl<T: Real, L: Layout<Real = T>> Blank for VariableMetricMethod<L> {
     const BLANK: Self = Self {
         settings: VariableMetricSettings::new(),
@@ -144,16 +154,21 @@ impl<T: Real, L: Layout<Real = T>> Blank for VariableMetricMethod<L> {
         null_steps: 0,
         steps: 0,
         pending: Pending { step_size: T::ZERO, locality: T::ZERO, fraction: T::ZERO },
+        upkeep: Upkeep::BLANK,
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
         self.centre_slope.reserve(supply);
+        self.upkeep.reserve(supply);
     }
 }
 
 impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
     type Model = Bundle<L>;
     type Settings = VariableMetricSettings;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Metric;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -173,6 +188,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
         self.locality = Locality::new(self.settings.nonconvex);
         (self.balance, self.surveyed_steps) = (Balance::BLANK, 0);
         (self.null_steps, self.steps) = (0, 0);
+        self.upkeep.cancel();
     }
 
     fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
@@ -180,18 +196,37 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
         self.centre_slope.multiply(&change.ratios);
     }
 
-    fn plan(&mut self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Next {
-        search.test_gap()?;
-        search.begin_step(scratch);
-        if let Some(solved) = search.solve_nearby(scratch) {
+    #[inline(always)]
+    fn catch_up(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        scratch: &ScratchOf<L>,
+    ) -> Paced<L::Pace> {
+        self.keep_up(search, scratch)
+    }
+
+    fn plan(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.test_gap()?;
+            search.begin_step(scratch);
+        }
+        if search.run.is_verifying() {
+            let solved = once!(place.solved, search.solve_nearby(scratch)?);
             return self.propose(search, solved, T::ZERO, scratch);
         }
         let step_size = self.step_size.get();
-        let mut locality = self.locality.usual(search, step_size);
-        let mut solved = self.solve(search, locality, scratch);
-        if let Some(testing) = self.locality.for_test(search, &solved, step_size, self.steps) {
+        let mut locality = once!(place.locality, self.locality.usual(search, step_size));
+        let mut solved = once!(place.solved, self.solve(search, locality, scratch)?);
+        let testing =
+            once!(place.testing, self.locality.for_test(search, &solved, step_size, self.steps));
+        if let Some(testing) = testing {
             locality = testing;
-            solved = self.solve(search, locality, scratch);
+            solved = once!(place.tested, self.solve(search, locality, scratch)?);
         }
         self.propose(search, solved, locality, scratch)
     }
@@ -221,7 +256,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VariableMetricMethod<L> {
         if is_descent {
             self.centre_slope.assign(&reply.slope);
         }
-        self.count_step(search, reply);
+        self.count_step(search, reply.scratch);
     }
 }
 
@@ -232,12 +267,15 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         search: &mut Search<Bundle<L>>,
         locality: T,
         scratch: &ScratchOf<L>,
-    ) -> Solved<T> {
-        search.bundle.set_errors(|cut| {
-            let least =
-                if locality > T::ZERO { locality * cut.distance_squared() } else { T::ZERO };
-            cut.error.abs().at_least(least) + cut.rounding
-        });
+    ) -> Flow<Solved<T>> {
+        if !search.is_solving() {
+            search.pay(Task::Pose)?;
+            search.bundle.set_errors(|cut| {
+                let least =
+                    if locality > T::ZERO { locality * cut.distance_squared() } else { T::ZERO };
+                cut.error.abs().at_least(least) + cut.rounding
+            });
+        }
         search.solve(self.step_size.get(), search.run.least_decrease(), scratch)
     }
 
@@ -249,6 +287,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         locality: T,
         scratch: &ScratchOf<L>,
     ) -> Next {
+        search.pay_for_proposal()?;
         let (mut step, mut slope) = (scratch.zeros(), scratch.zeros());
         search.bundle.leave_metric(&search.region(scratch), &mut step, &mut slope);
 
@@ -292,19 +331,11 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         self.locality.is_nonconvex |= search.run.is_inconsistent();
     }
 
-    #[inline(always)]
-    fn count_step(&mut self, search: &mut Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
-        self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(RENEWAL_PERIOD) {
-            self.step_size.scale(search.bundle.renew_metric(reply.scratch));
-        }
-    }
-
     /// Updates the metric from a stored answer, with the step size and the kind of function that
     /// shaped its step.
     #[inline(never)]
     fn learn_metric(
-        &self,
+        &mut self,
         search: &mut Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
         (step_size, is_nonconvex): (T, bool),
@@ -337,7 +368,7 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
         // In these coordinates the present Hessian is the identity.
         secant.slope.scale(stiffening * step_size);
         if damping.damp(&mut secant, is_descent) {
-            search.bundle.update_metric(&secant.step, &secant.slope, scratch);
+            self.update_metric(search, &secant, scratch);
         }
     }
 

@@ -4,6 +4,7 @@ use super::steps::{Bundle, Stage, VuMethod};
 use super::track::Track;
 use super::tuning::Tuning;
 use crate::Real;
+use crate::budget::{Checklist, Task};
 use crate::bundle::Framed;
 use crate::layout::{Attachment, Layout};
 use crate::linalg::Rescaling;
@@ -12,7 +13,7 @@ use crate::method::shares::descent_share;
 use crate::method::step_size::MOST_GROWTH;
 use crate::real::{Limit, roundings};
 use crate::run::{Next, Reply, Search, Solved};
-use crate::storage::{Blank, ScratchOf, Size, TempOf, VectorOf};
+use crate::storage::{Blank, ScratchOf, Size, VectorOf};
 
 /// An invited error stays below these shares of what a proximal step and a Newton step promise.
 const ERROR_OF_PROXIMAL_STEP: f64 = 1e-4;
@@ -113,10 +114,10 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     pub(super) fn safeguard(
         &mut self,
         Search { run, .. }: &mut Search<Bundle<L>>,
-        (step, slope): (&mut VectorOf<L>, &VectorOf<L>),
         promise: T,
         scratch: &ScratchOf<L>,
     ) -> Option<T> {
+        let Track { step, slope, curvature, .. } = &mut self.track;
         if self.settings.as_printed {
             return Some(-T::of(0.5) * slope.dot(step));
         }
@@ -125,12 +126,13 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         let ceiling = T::of(ERROR_OF_NEWTON_STEP) * decrease.at_least(promise);
         run.tighten(self.settings.tightening_factor(), ceiling);
         let is_steep = slope.norm() * run.radius() > run.least_decrease();
-        (decrease > Tuning::of::<L>().least_promise * promise && is_steep).then(|| {
-            let curvature = self.track.curvature.along(step, scratch) + self.changes.bend;
-            let share = Tuning::of::<L>().newton_share * self.changes.fineness();
-            self.fit_step_size(curvature, share, T::of(MOST_GROWTH));
-            decrease
-        })
+        if !(decrease > Tuning::of::<L>().least_promise * promise && is_steep) {
+            return None;
+        }
+        let curvature = curvature.along(step, scratch) + self.changes.bend;
+        let share = Tuning::of::<L>().newton_share * self.changes.fineness();
+        self.fit_step_size(curvature, share, T::of(MOST_GROWTH));
+        Some(decrease)
     }
 
     /// Step 4 holds on to its point x. Away from a Newton point we move it at every descent step, as a
@@ -211,13 +213,21 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     }
 
     /// Our μ also suits the Hessian, once one is given or learnt, along the shortest subgradient.
-    pub(super) fn follow_hessians(&mut self, search: &Search<Bundle<L>>, scratch: &ScratchOf<L>) {
+    pub(super) fn follow_hessians(
+        &mut self,
+        search: &Search<Bundle<L>>,
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
         if self.settings.as_printed
             || !(L::Attachment::IS_HESSIAN || self.track.curvature.secants > 0)
         {
             return;
         }
-        self.track.average_hessians(search, scratch);
+        self.track.average_hessians(search, list, scratch);
+        if !list.is_due_alone(Task::Products(2)) {
+            return;
+        }
         let (shortest, curvature) = (search.aggregate(), &self.track.curvature);
         let has_direction =
             shortest.norm() > roundings::<T>(DIRECTIONLESS) * search.bundle.active_steepness();
@@ -249,43 +259,45 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         }
     }
 
-    /// Finds U, V and the Hessian at a point, which lies `rise` above the centre, and returns s.
+    /// Finds U, V and the Hessian at a point, which lies `rise` above the centre, and s.
     ///
     /// (3.19) takes any two slopes that differ for a kink, and then misses a smooth direction. We first
     /// carry them to the point along the curvature. Cuts whose error is above `horizon` add no kink.
-    pub(super) fn read_track<'a>(
+    pub(super) fn read_track(
         &mut self,
         search: &Search<Bundle<L>>,
-        (point, rise): (&VectorOf<L>, T),
-        horizon: T,
-        scratch: &'a ScratchOf<L>,
-    ) -> TempOf<'a, L> {
+        ((point, rise), horizon): ((&VectorOf<L>, T), T),
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
         self.has_subspaces = true;
-        self.track.average_hessians(search, scratch);
-        self.changes.bend = self.track.span_constraints(search, point, scratch);
+        self.track.average_hessians(search, list, scratch);
+        if list.enters(Task::Normals) {
+            self.changes.bend = self.track.span_constraints(search, point, list, scratch);
+        }
         if self.settings.as_printed {
-            self.track.span_differences(search, scratch);
-            return scratch.copy(search.aggregate());
+            return self.track.span_differences(search, list, scratch);
         }
         let is_inexact = self.settings.first_accuracy > T::ZERO;
-        self.track.span_kinks(search, (point, rise), horizon, is_inexact, scratch)
+        self.track.span_kinks(search, (point, rise), (horizon, is_inexact), list, scratch);
     }
 
     /// Our runs end in probes, not at a proximal point, so the subspaces are read again at the centre.
     pub(super) fn read_final_track(
         &mut self,
-        search: &Search<Bundle<L>>,
+        search: &mut Search<Bundle<L>>,
         next: Next,
         scratch: &ScratchOf<L>,
-    ) {
-        if next.is_break()
-            && !self.settings.as_printed
-            && !core::mem::replace(&mut self.changes.has_final_subspaces, true)
-        {
-            let horizon = T::of(FINAL_HORIZON) * search.run.goal();
-            self.read_track(search, (&search.run.centre, T::ZERO), horizon, scratch);
-            self.track.unscale(search.run.scales(), scratch);
+    ) -> Next {
+        if next.is_break() && !self.settings.as_printed && !self.changes.has_final_subspaces {
+            search.in_turns(|search, list| {
+                let horizon = T::of(FINAL_HORIZON) * search.run.goal();
+                self.read_track(search, ((&search.run.centre, T::ZERO), horizon), list, scratch);
+                self.track.unscale(search.run.scales(), list, scratch);
+            })?;
+            self.changes.has_final_subspaces = true;
         }
+        Next::Continue(())
     }
 
     /// Step 2, without Hessians. Iterates come too rarely to teach the first curvature, so every pair
@@ -306,20 +318,15 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         }
     }
 
-    /// Learns from the `way` from the last iterate to one where s is `slope`. Step 2 leaves the matrix
+    /// Learns from the `way` from the last iterate to the one that was read. Step 2 leaves the matrix
     /// open, and without Hessians it is the BFGS one along U.
-    pub(super) fn learn_from_way(
-        &mut self,
-        way: &VectorOf<L>,
-        slope: &VectorOf<L>,
-        scratch: &ScratchOf<L>,
-    ) {
+    pub(super) fn learn_from_way(&mut self, way: &VectorOf<L>, scratch: &ScratchOf<L>) {
         let changes = &mut self.changes;
         changes.trust = changes.trust.at_least(Tuning::of::<L>().trust_after_success * way.norm());
         if L::Attachment::IS_HESSIAN {
             return;
         }
-        let Track { subspaces, curvature } = &mut self.track;
+        let Track { subspaces, curvature, slope, .. } = &mut self.track;
         let mut change = subspaces.project(slope, scratch);
         let before = subspaces.project(&self.iterate_slope, scratch);
         if !self.settings.as_printed {

@@ -2,10 +2,11 @@
 
 use super::subspaces::Basis;
 use crate::Real;
+use crate::budget::{Checklist, Pace, Task};
 use crate::bundle::Framed;
 use crate::linalg::{mean_square, set_diagonal, times};
 use crate::real::{Limit, float, root_epsilon};
-use crate::storage::{Blank, Scratch, Size, Square, Supply, Temp, Vector};
+use crate::storage::{Blank, Scratch, Size, Square, Supply, Vector};
 
 /// An update leaves at least this share of the curvature along its step. It is Powell's.
 const DAMPING: f64 = 0.2;
@@ -122,24 +123,28 @@ impl<T: Real, N: Size> Curvature<T, N> {
         self.learn(step, change, scratch);
     }
 
-    /// Solves (Uᵀ·H·U + `shift`·I)·u = −Uᵀ·`slope` by symmetric elimination, and returns U·u. A
+    /// Solves (Uᵀ·H·U + `shift`·I)·u = `solution` by symmetric elimination, and writes U·u over that. A
     /// pivot that is negative or lost in rounding becomes at least `fallback`, so the step descends
     /// whatever the Hessian.
-    pub fn newton_step<'a>(
+    pub fn newton_step(
         &mut self,
         subspaces: &Basis<T, N>,
-        slope: &Vector<T, N>,
+        solution: &mut Vector<T, N>,
         (shift, fallback): (T, T),
-        scratch: &'a Scratch<T, N>,
-    ) -> Temp<'a, T, N> {
+        list: &mut Checklist<impl Pace>,
+        scratch: &Scratch<T, N>,
+    ) {
+        if !list.enters(Task::Products(1)) {
+            return;
+        }
         let negligible = root_epsilon::<T>() * T::of(NEGLIGIBLE_PIVOT) * self.size();
         let rows = self.work.head_mut(subspaces.u_dimension());
-        for (index, (row, axis)) in rows.iter_mut().zip(subspaces.u()).enumerate() {
+        let pairs = rows.iter_mut().zip(subspaces.u()).enumerate();
+        for (index, (row, axis)) in pairs.filter(|_| list.is_due(Task::Products(2))) {
             row.assign(&subspaces.coordinates(&times(&self.matrix, axis, scratch), scratch));
             row.get_mut(index).into_iter().for_each(|diagonal| *diagonal += shift);
         }
-        let mut solution = scratch.scaled(-T::ONE, &subspaces.coordinates(slope, scratch));
-        for index in 0..rows.len() {
+        for index in (0..rows.len()).filter(|_| list.is_due(Task::Products(1))) {
             let (Some([row, later @ ..]), Some([side, later_sides @ ..])) =
                 (rows.get_mut(index..), solution.get_mut(index..))
             else {
@@ -158,12 +163,15 @@ impl<T: Real, N: Size> Curvature<T, N> {
             row.scale(T::ONE / pivot);
             *side /= pivot;
         }
-        for (index, row) in rows.iter().enumerate().rev() {
-            let known = row.dot(&solution);
-            if let Some(entry) = solution.get_mut(index) {
-                *entry -= known;
+        // Its price covers what the caller makes of the step, too.
+        if list.is_due(Task::Products(4)) {
+            for (index, row) in rows.iter().enumerate().rev() {
+                let known = row.dot(solution);
+                if let Some(entry) = solution.get_mut(index) {
+                    *entry -= known;
+                }
             }
+            solution.assign(&subspaces.expand(solution, scratch));
         }
-        subspaces.expand(&solution, scratch)
     }
 }

@@ -1,16 +1,16 @@
 //! Algorithm 3.5, step by step. Where we depart from it, a step calls a rule in `changes.rs`.
 
 use super::changes::Changes;
-use super::curvature::Curvature;
 use super::track::Track;
 use super::tuning::Tuning;
 use super::{Basis, VuSettings};
+use crate::budget::{Checklist, Kind, Task, bookmarks, once};
 use crate::bundle::{Euclidean, LocalBundle};
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
-use crate::run::{Limits, Method, Next, Proposal, Reply, Search};
+use crate::run::{Flow, Limits, Method, Next, Proposal, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf, Supply, Vector, VectorOf};
 use crate::{Error, Real};
 
@@ -67,6 +67,23 @@ struct Candidate<T> {
     model_error: T,
 }
 
+bookmarks! {
+    pub struct Place {
+        /// The second QP's solution, and what it promises.
+        shortest: (Solved<T>, T),
+        is_descent: bool,
+        is_accepted: (),
+        /// The Newton step's promise, if it is worth a call, and the kinks that it follows.
+        newton: (Option<T>, usize),
+        is_unscaled: (),
+        is_projected: bool,
+        is_posed: (),
+        first: Solved<T>,
+        solved: Solved<T>,
+        next: Next,
+    }
+}
+
 impl<T: Real, L: Layout<Real = T>> Blank for VuMethod<L> {
     const BLANK: Self = Self {
         settings: VuSettings::new(),
@@ -78,7 +95,7 @@ impl<T: Real, L: Layout<Real = T>> Blank for VuMethod<L> {
         iterate_value: T::ZERO,
         iterate_slope: Vector::BLANK,
         iterations: 0,
-        track: Track { subspaces: Basis::BLANK, curvature: Curvature::BLANK },
+        track: Track::BLANK,
         has_subspaces: false,
         changes: Changes::BLANK,
     };
@@ -87,14 +104,16 @@ impl<T: Real, L: Layout<Real = T>> Blank for VuMethod<L> {
         for vector in [&mut self.origin, &mut self.iterate, &mut self.iterate_slope] {
             vector.reserve(supply);
         }
-        self.track.subspaces.reserve(supply);
-        self.track.curvature.reserve(supply);
+        self.track.reserve(supply);
     }
 }
 
 impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
     type Model = Bundle<L>;
     type Settings = VuSettings<T>;
+    type Place = Place<T, L::Pace>;
+
+    const KIND: Kind = Kind::Curved;
 
     fn settings(&self) -> Self::Settings {
         self.settings
@@ -139,44 +158,31 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
     }
 
     /// From the second QP of step 4, through steps 5, 6, 1, 2 and 3, to the first QP of step 4.
-    fn plan(&mut self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Next {
-        search.test_gap()?;
+    fn plan(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        place: &mut Self::Place,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
+        if search.is_new_plan() {
+            search.test_gap()?;
+        }
         if self.stage == Stage::AtNewtonPoint {
             // The oracle answered with a feasibility cut, so there is no Newton point.
             self.seek_about_iterate(Stage::Rerun);
         }
-        if let Some(Candidate { value, model_error }) = self.candidate.take() {
-            // (3.14): the shortest vector ŝ in the hull of the active slopes and the new one.
-            let (point, step_size) = (scratch.copy(&search.run.trial), self.step_size.get());
-            let solved = search.shorten_aggregate(&point, T::of(SHORT_STEP) * step_size, scratch);
-            let promise = step_size * search.aggregate().norm_squared();
-            // (3.17).
-            if model_error > self.settings.proximity_share() * promise {
-                self.follow_hessians(search, scratch);
-            } else if self.passes_descent_test(search, value, promise) {
-                // (3.35) and step 6.
-                self.accept(search, (&point, value), scratch);
-                // Step 1.
-                if self.settings.as_printed {
-                    let cut = (model_error + solved.aggregate_error, step_size);
-                    let slope = search.measure((model_error, promise), cut, scratch);
-                    search.run.stop_if(slope * slope <= search.run.paper_tolerance())?;
-                }
-                // Steps 2 and 3.
-                if self.newton_step(search, promise, scratch) {
-                    return Next::Continue(());
-                }
-            } else {
-                // (3.36).
-                self.distrust_newton_steps(search, scratch);
-                self.seek_about_iterate(Stage::Rerun);
-                if value < self.iterate_value {
-                    self.origin.assign(&point);
-                }
+        if let Some(candidate) = self.candidate {
+            let has_newton_point = self.examine(search, candidate, place, scratch)?;
+            self.candidate = None;
+            if has_newton_point {
+                return Next::Continue(());
             }
         }
-        let next = self.proximal_step(search, scratch);
-        self.read_final_track(search, next, scratch);
+        let next = once!(place.next, {
+            let next = self.proximal_step(search, place, scratch);
+            search.completed(next)?
+        });
+        self.read_final_track(search, next, scratch)?;
         next
     }
 
@@ -205,20 +211,83 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         self.has_subspaces.then_some(&self.track.subspaces)
     }
 
+    /// Decides whether the last trial point is the proximal point, and if so takes it and proposes the
+    /// Newton step. Returns whether it has.
+    #[inline(always)]
+    fn examine(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        Candidate { value, model_error }: Candidate<T>,
+        place: &mut Place<T, L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) -> Flow<bool> {
+        let (point, step_size) = (scratch.copy(&search.run.trial), self.step_size.get());
+        let (solved, promise) = once!(place.shortest, {
+            // (3.14): the shortest vector ŝ in the hull of the active slopes and the new one.
+            let solved =
+                search.shorten_aggregate(&point, T::of(SHORT_STEP) * step_size, scratch)?;
+            (solved, step_size * search.aggregate().norm_squared())
+        });
+        // (3.17).
+        if model_error > self.settings.proximity_share() * promise {
+            search.in_turns(|search, list| self.follow_hessians(search, list, scratch))?;
+        } else if once!(place.is_descent, self.passes_descent_test(search, value, promise)) {
+            once!(place.is_accepted, {
+                // (3.35) and step 6.
+                search
+                    .in_turns(|search, list| self.accept(search, (&point, value), list, scratch))?;
+                // Step 1.
+                if self.settings.as_printed {
+                    let cut = (model_error + solved.aggregate_error, step_size);
+                    let slope = search.measure((model_error, promise), cut, scratch);
+                    search.run.stop_if(slope * slope <= search.run.paper_tolerance())?;
+                }
+            });
+            // Steps 2 and 3.
+            return self.newton_step(search, promise, place, scratch);
+        } else {
+            // (3.36).
+            self.distrust_newton_steps(search, scratch);
+            self.seek_about_iterate(Stage::Rerun);
+            if value < self.iterate_value {
+                self.origin.assign(&point);
+            }
+        }
+        Flow::Continue(false)
+    }
+
     /// (3.9): one step toward the proximal point.
-    fn proximal_step(&mut self, search: &mut Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Next {
+    fn proximal_step(
+        &mut self,
+        search: &mut Search<Bundle<L>>,
+        place: &mut Place<T, L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) -> Next {
         let (step_size, least) = (self.step_size.get(), search.run.least_decrease());
         let mut origin = (self.stage != Stage::AboutCentre).then_some(&self.origin);
-        search.centre_cuts_on(origin, scratch);
-        search.begin_step(scratch);
-        let level = if origin.is_some() { -T::INFINITY } else { least };
-        let mut solved = search.solve_about(origin, step_size, level, scratch);
-        if self.gives_up_search(&solved, least) {
-            (origin, self.stage) = (None, Stage::AboutCentre);
-            search.centre_cuts_on(None, scratch);
-            solved = search.solve_about(None, step_size, least, scratch);
-        }
+        let first = once!(place.first, {
+            once!(place.is_posed, {
+                search.pay(Task::Pose)?;
+                search.centre_cuts_on(origin, scratch);
+                search.begin_step(scratch);
+            });
+            let level = if origin.is_some() { -T::INFINITY } else { least };
+            search.solve_about(origin, step_size, level, scratch)?
+        });
+        let mut solved = once!(place.solved, {
+            let mut solved = first;
+            if search.is_solving() || self.gives_up_search(&first, least) {
+                if !search.is_solving() {
+                    search.pay(Task::Pose)?;
+                    search.centre_cuts_on(None, scratch);
+                }
+                (origin, self.stage) = (None, Stage::AboutCentre);
+                solved = search.solve_about(None, step_size, least, scratch)?;
+            }
+            solved
+        });
 
+        search.pay_for_proposal()?;
         let mut step = search.run.step_to(origin.unwrap_or(&search.run.centre), scratch);
         let slope = &scratch.copy(search.aggregate());
         solved.aggregate_error += slope.dot(&step);
@@ -241,9 +310,10 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         &mut self,
         search: &mut Search<Bundle<L>>,
         (point, value): (&VectorOf<L>, T),
+        list: &mut Checklist<L::Pace>,
         scratch: &ScratchOf<L>,
     ) {
-        if self.settings.as_printed {
+        if self.settings.as_printed && list.is_due_alone(Task::Recentre) {
             if self.iterations > 0 {
                 search.make_trial_the_centre(value, scratch);
             }
@@ -251,15 +321,19 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
             search.run.invited_error *= self.settings.tightening_factor();
         }
         let rise = value - search.run.centre_value();
-        let slope = self.read_track(search, (point, rise), T::INFINITY, scratch);
-        if self.iterations > 0 {
-            let way = search.run.step_between(&self.iterate, point, scratch);
-            self.learn_from_way(&way, &slope, scratch);
+        self.read_track(search, ((point, rise), T::INFINITY), list, scratch);
+        if list.is_due_alone(Task::Products(10)) {
+            if self.iterations > 0 {
+                self.learn_from_way(
+                    &search.run.step_between(&self.iterate, point, scratch),
+                    scratch,
+                );
+            }
+            self.iterate.assign(point);
+            self.iterate_slope.assign(&self.track.slope);
+            (self.iterate_value, self.iterations) = (value, self.iterations + 1);
+            self.seek_about_iterate(Stage::AboutNewtonPoint);
         }
-        self.iterate.assign(point);
-        self.iterate_slope.assign(&slope);
-        (self.iterate_value, self.iterations) = (value, self.iterations + 1);
-        self.seek_about_iterate(Stage::AboutNewtonPoint);
     }
 
     /// (3.33): proposes the Newton step along U from the iterate. Returns false if there is none.
@@ -267,28 +341,40 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         &mut self,
         search: &mut Search<Bundle<L>>,
         promise: T,
+        place: &mut Place<T, L::Pace>,
         scratch: &ScratchOf<L>,
-    ) -> bool {
-        let shifts = (self.changes.bend, self.fallback_curvature());
-        let Track { subspaces, curvature } = &mut self.track;
-        let (slope, kinks) =
-            (subspaces.project(&self.iterate_slope, scratch), subspaces.v_dimension());
-        let mut step = curvature.newton_step(subspaces, &slope, shifts, scratch);
-        self.track.unscale(search.run.scales(), scratch);
-        let Some(decrease) = self.safeguard(search, (&mut step, &slope), promise, scratch) else {
-            return false;
+    ) -> Flow<bool> {
+        let kinks = self.track.subspaces.v_dimension();
+        let (decrease, kinks) = once!(place.newton, {
+            let shifts = (self.changes.bend, self.fallback_curvature());
+            search.in_turns(|_, list| {
+                self.track.find_newton_step(&self.iterate_slope, shifts, list, scratch)
+            })?;
+            (self.safeguard(search, promise, scratch), kinks)
+        });
+        once!(
+            place.is_unscaled,
+            search.in_turns(|search, list| self.track.unscale(
+                search.run.scales(),
+                list,
+                scratch
+            ))?
+        );
+        let Some(decrease) = decrease else {
+            return Flow::Continue(false);
         };
-        let mut target = scratch.product(&step, search.run.scales());
+        let mut target = scratch.product(&self.track.step, search.run.scales());
         target.add_scaled(T::ONE, &self.iterate);
-        let is_taken = search.project(&target, scratch) && {
-            step = search.run.step_to(&target, scratch);
+        let is_taken = once!(place.is_projected, search.project(&target, scratch)?) && {
+            search.pay_for_proposal()?;
+            let mut step = search.run.step_to(&target, scratch);
             step.add_scaled(T::ONE, search.step());
-            search.explore(&step, decrease, scratch)
+            search.explore(&step, decrease, scratch)?
         };
         if is_taken {
             self.stage = Stage::AtNewtonPoint;
             self.changes.allow_calls_for(kinks, &Tuning::of::<L>());
         }
-        is_taken
+        Flow::Continue(is_taken)
     }
 }

@@ -1,6 +1,7 @@
 //! The split of the space into V, across the kinks, and U, along them.
 
 use crate::Real;
+use crate::budget::{Checklist, Pace, Task};
 use crate::linalg::{are_ones, set_diagonal};
 use crate::storage::{Blank, Const, Scratch, Size, Square, Supply, Temp, Vector};
 
@@ -60,16 +61,22 @@ impl<T: Real, N: Size> Basis<T, N> {
         &mut self,
         scales: &Vector<T, N>,
         work: &mut Square<T, N>,
+        list: &mut Checklist<impl Pace>,
         scratch: &Scratch<T, N>,
     ) {
-        if !are_ones(scales) {
+        if are_ones(scales) || !list.enters(Task::Bookkeeping) {
+            return;
+        }
+        if list.is_due(Task::Products(2)) {
+            *list.tally() = self.v_dimension;
             let slopes = work.head_mut(self.v_dimension);
             slopes.iter_mut().zip(&self.axes).for_each(|(slope, axis)| slope.assign(axis));
             self.reset();
-            for slope in slopes {
-                slope.divide(scales);
-                self.widen_v(slope, T::ZERO, scratch);
-            }
+        }
+        let slopes = work.head_mut(*list.tally());
+        for slope in slopes.iter_mut().filter(|_| list.is_due(Task::Products(3))) {
+            slope.divide(scales);
+            self.widen_v(slope, T::ZERO, scratch);
         }
     }
 
@@ -130,12 +137,16 @@ impl<T: Real, N: Size> Basis<T, N> {
     pub(super) fn widen_v_by_rank(
         &mut self,
         vectors: &mut [Vector<T, N>],
+        list: &mut Checklist<impl Pace>,
         scratch: &Scratch<T, N>,
     ) {
-        for vector in vectors.iter_mut() {
+        if !list.enters(Task::Bookkeeping) {
+            return;
+        }
+        for vector in vectors.iter_mut().filter(|_| list.is_due(Task::Products(2))) {
             vector.assign(&self.project(vector, scratch));
         }
-        for _ in 0..vectors.len() {
+        for _ in (0..vectors.len()).filter(|_| list.is_due(Task::Products(7))) {
             let longest = vectors
                 .iter()
                 .reduce(|a, b| if b.norm_squared() > a.norm_squared() { b } else { a });

@@ -3,12 +3,13 @@
 use super::curvature::Curvature;
 use super::subspaces::Basis;
 use crate::Real;
+use crate::budget::{Checklist, Task};
 use crate::bundle::{Element, Euclidean, LocalBundle};
 use crate::layout::{Attachment, Layout};
 use crate::linalg::times;
 use crate::real::{Limit, float, root_epsilon};
 use crate::run::Search;
-use crate::storage::{ScratchOf, TempOf, VectorOf};
+use crate::storage::{Blank, ScratchOf, Supply, TempOf, VectorOf};
 
 /// A slope that is carried along a curvature is uncertain by so many times the change that the
 /// curvature could make: less if that is the piece's own, and more if it is learnt.
@@ -26,25 +27,76 @@ type VuSearch<L> = Search<LocalBundle<Euclidean<L, false>>>;
 pub struct Track<L: Layout> {
     pub subspaces: Basis<L::Real, L::Variables>,
     pub curvature: Curvature<L::Real, L::Variables>,
+    /// The Lagrangian's gradient where the track was last read, and later its part in U.
+    pub slope: VectorOf<L>,
+    /// The last Newton step.
+    pub step: VectorOf<L>,
+}
+
+impl<L: Layout> Blank for Track<L> {
+    const BLANK: Self = Self {
+        subspaces: Blank::BLANK,
+        curvature: Blank::BLANK,
+        slope: Blank::BLANK,
+        step: Blank::BLANK,
+    };
+
+    fn reserve(&mut self, supply: &mut Supply) {
+        self.subspaces.reserve(supply);
+        self.curvature.reserve(supply);
+        self.slope.reserve(supply);
+        self.step.reserve(supply);
+    }
 }
 
 impl<T: Real, L: Layout<Real = T>> Track<L> {
     /// Takes the mean of the active cuts' Hessians as the curvature, if they have any.
-    pub fn average_hessians(&mut self, search: &VuSearch<L>, scratch: &ScratchOf<L>) {
-        if L::Attachment::IS_HESSIAN {
+    pub fn average_hessians(
+        &mut self,
+        search: &VuSearch<L>,
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
+        if !(L::Attachment::IS_HESSIAN && list.enters(Task::Bookkeeping)) {
+            return;
+        }
+        if list.is_due(Task::Products(1)) {
             self.curvature.reset(T::ZERO);
-            for (weight, element) in search.bundle.active() {
-                for (sum, row) in self.curvature.matrix.iter_mut().zip(hessian(element, scratch)) {
-                    sum.add_scaled(search.run.sign() * weight, &row);
-                }
+        }
+        for (weight, element) in search.bundle.active().filter(|_| list.is_due(Task::Products(2))) {
+            for (sum, row) in self.curvature.matrix.iter_mut().zip(hessian(element, scratch)) {
+                sum.add_scaled(search.run.sign() * weight, &row);
             }
+        }
+        if list.is_due(Task::Products(2)) {
             self.curvature.rescale(search.run.scales());
         }
     }
 
     /// Turns the subspaces of the scaled variables into those of the user's.
-    pub fn unscale(&mut self, scales: &VectorOf<L>, scratch: &ScratchOf<L>) {
-        self.subspaces.unscale(scales, &mut self.curvature.work, scratch);
+    pub fn unscale(
+        &mut self,
+        scales: &VectorOf<L>,
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
+        self.subspaces.unscale(scales, &mut self.curvature.work, list, scratch);
+    }
+
+    /// Finds the Newton step along U for a `slope`. The `shifts` are those of [`Curvature::newton_step`].
+    pub fn find_newton_step(
+        &mut self,
+        slope: &VectorOf<L>,
+        shifts: (T, T),
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
+        let Self { subspaces, curvature, slope: along_u, step } = self;
+        if list.is_due_alone(Task::Products(3)) {
+            along_u.assign(&subspaces.project(slope, scratch));
+            step.set_scaled(-T::ONE, &subspaces.coordinates(along_u, scratch));
+        }
+        curvature.newton_step(subspaces, step, shifts, list, scratch);
     }
 
     /// Makes V the span of the active constraints' normals. Returns the curvature that a ball adds.
@@ -52,34 +104,70 @@ impl<T: Real, L: Layout<Real = T>> Track<L> {
         &mut self,
         search: &VuSearch<L>,
         point: &VectorOf<L>,
+        list: &mut Checklist<L::Pace>,
         scratch: &ScratchOf<L>,
     ) -> T {
-        self.subspaces.reset();
+        if list.is_due(Task::Products(1)) {
+            self.subspaces.reset();
+        }
         search.visit_active_normals(point, scratch, |normal| {
-            self.subspaces.widen_v(normal, root_epsilon::<T>() * normal.norm(), scratch);
+            if list.is_due(Task::Products(3)) {
+                self.subspaces.widen_v(normal, root_epsilon::<T>() * normal.norm(), scratch);
+            }
         })
     }
 
-    /// (3.18) and (3.19): widens V by the differences of the active slopes, whatever their cause.
-    pub fn span_differences(&mut self, search: &VuSearch<L>, scratch: &ScratchOf<L>) {
+    /// (3.18) and (3.19): widens V by the differences of the active slopes, whatever their cause. The
+    /// gradient is the aggregate slope.
+    pub fn span_differences(
+        &mut self,
+        search: &VuSearch<L>,
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
+        if !list.enters(Task::Bookkeeping) {
+            return;
+        }
+        self.slope.assign(search.aggregate());
         let mut slopes = search.bundle.active().map(|(_, element)| &element.slope);
         if let Some(base) = slopes.next() {
-            for slope in slopes {
+            for slope in slopes.filter(|_| list.is_due(Task::Products(3))) {
                 self.subspaces.widen_v(&scratch.difference(slope, base), T::ZERO, scratch);
             }
         }
     }
 
     /// Widens V by the differences of the active slopes at a point, which lies `rise` above the
-    /// centre, and returns their weighted mean. Cuts whose error is above `horizon` add no kink.
-    pub fn span_kinks<'a>(
+    /// centre. The gradient is their weighted mean. Cuts whose error is above `horizon` add no kink.
+    pub fn span_kinks(
+        &mut self,
+        search: &VuSearch<L>,
+        point: (&VectorOf<L>, T),
+        limits: (T, bool),
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
+        if list.is_due_alone(Task::Products(0)) {
+            self.slope.set_zero();
+            *list.tally() = 0;
+        }
+        if list.enters(Task::Carry) {
+            self.gather_kinks(search, point, limits, list, scratch);
+        }
+        let differences = self.curvature.work.head_mut(*list.tally());
+        self.subspaces.widen_v_by_rank(differences, list, scratch);
+    }
+
+    /// Writes those differences in the work space, and their number in the tally.
+    #[inline(always)]
+    fn gather_kinks(
         &mut self,
         search: &VuSearch<L>,
         (point, rise): (&VectorOf<L>, T),
-        horizon: T,
-        is_inexact: bool,
-        scratch: &'a ScratchOf<L>,
-    ) -> TempOf<'a, L> {
+        (horizon, is_inexact): (T, bool),
+        list: &mut Checklist<L::Pace>,
+        scratch: &ScratchOf<L>,
+    ) {
         let (run, mean_size) = (&search.run, self.curvature.size());
         let (place, Curvature { matrix, work, .. }) =
             (run.step_to(point, scratch), &mut self.curvature);
@@ -110,25 +198,22 @@ impl<T: Real, L: Layout<Real = T>> Track<L> {
         };
         let elements = search.bundle.active().map(|(_, element)| element);
         let nearest = elements.reduce(|a, b| if b.error < a.error { b } else { a });
-        let (mut mean, mut count) = (scratch.zeros(), 0);
-        let Some((base, base_uncertainty)) = nearest.map(carry) else {
-            return mean;
-        };
+        let Some((base, base_uncertainty)) = nearest.map(carry) else { return };
         for (weight, element) in search.bundle.active() {
+            if !list.is_due(Task::Carry) {
+                continue;
+            }
             let (slope, uncertainty) = carry(element);
-            mean.add_scaled(weight, &slope);
-            if let Some(slot) =
-                work.get_mut(count).filter(|_| *slope != *base && element.error <= horizon)
-            {
+            self.slope.add_scaled(weight, &slope);
+            let is_kink = *slope != *base && element.error <= horizon;
+            if let Some(slot) = work.get_mut(*list.tally()).filter(|_| is_kink) {
                 slot.set_scaled(
                     T::ONE / (uncertainty + base_uncertainty),
                     &scratch.difference(&slope, &base),
                 );
-                count += 1;
+                *list.tally() += 1;
             }
         }
-        self.subspaces.widen_v_by_rank(work.head_mut(count), scratch);
-        mean
     }
 }
 

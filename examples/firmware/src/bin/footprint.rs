@@ -1,10 +1,11 @@
 //! One solver or tuner and nothing else, to be measured and not run. The variables `METHOD` and `SIZE`
 //! choose it at build time.
-//!
-//! It links only if no path can panic: the panic handler calls a function that does not exist.
 
 #![no_std]
 #![no_main]
+
+#[path = "../no_panic.rs"]
+mod no_panic;
 
 use core::hint::black_box;
 
@@ -110,12 +111,4 @@ fn main() -> ! {
     loop {
         cortex_m::asm::wfi();
     }
-}
-
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    unsafe extern "C" {
-        safe fn a_path_to_a_panic_was_linked() -> !;
-    }
-    a_path_to_a_panic_was_linked()
 }

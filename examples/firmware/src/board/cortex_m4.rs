@@ -1,9 +1,10 @@
 //! QEMU's MPS2 board, talking through semihosting.
 
+use core::fmt::Write;
 use core::sync::atomic::{AtomicU32, Ordering};
 
 use cortex_m::peripheral::{SYST, syst::SystClkSource};
-use cortex_m_semihosting::{debug, hprintln};
+use cortex_m_semihosting::{debug, hio};
 
 use super::Cost;
 
@@ -12,13 +13,15 @@ const INSTRUCTIONS_PER_COUNT: u32 = 40;
 /// Twenty milliseconds.
 const COUNTS_PER_TICK: u32 = 500_000;
 const PAINT: u32 = 0xA5C3_5A3C;
-const PAINTED_WORDS: usize = 4096;
+const PAINTED_WORDS: usize = 1024;
 
 static TICKS: AtomicU32 = AtomicU32::new(0);
 
 #[cortex_m_rt::entry]
 fn reset() -> ! {
-    let mut timer = cortex_m::Peripherals::take().expect("reset runs once").SYST;
+    let Some(cortex_m::Peripherals { SYST: mut timer, .. }) = cortex_m::Peripherals::take() else {
+        exit(false)
+    };
     timer.set_clock_source(SystClkSource::Core);
     timer.set_reload(COUNTS_PER_TICK - 1);
     timer.clear_current();
@@ -32,20 +35,15 @@ fn SysTick() {
     TICKS.fetch_add(1, Ordering::Relaxed);
 }
 
-#[panic_handler]
-fn panic(info: &core::panic::PanicInfo) -> ! {
-    hprintln!("{}", info);
-    exit(false)
-}
-
-fn exit(success: bool) -> ! {
+pub fn exit(success: bool) -> ! {
     loop {
         debug::exit(if success { debug::EXIT_SUCCESS } else { debug::EXIT_FAILURE });
     }
 }
 
 pub fn print(line: core::fmt::Arguments) {
-    hprintln!("{}", line);
+    // `hprintln!` has a path that panics.
+    _ = hio::hstdout().map(|mut output| writeln!(output, "{line}"));
 }
 
 pub fn wait_for_tick() {

@@ -4,7 +4,7 @@
 #[cfg_attr(not(target_os = "none"), path = "desk.rs")]
 mod platform;
 
-pub use platform::{measure, print, wait_for_tick};
+pub use platform::*;
 
 /// What a call took.
 #[derive(Clone, Copy, Default)]

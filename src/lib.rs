@@ -41,8 +41,8 @@
 //! # Options, domains and the loop
 //!
 //! [`Options`] say when to stop. A solver can stay within [`Bounds`], a [`Polyhedron`] or a
-//! [`Ball`]. Under [`minimize`](Solver::minimize) lies ask/tell, where the caller owns the loop and
-//! each step does bounded work. After the function has drifted, a warm start follows it.
+//! [`Ball`]. Under [`minimize`](Solver::minimize) lies ask/tell, where the caller owns the loop.
+//! [`Budgeted`] limits the work of each call there. After the function has drifted, a warm start follows it.
 //!
 //! ```
 //! use nonsmooth::nalgebra::Vector2;
@@ -123,6 +123,7 @@ mod run;
 mod scales;
 mod solver;
 mod storage;
+mod usage;
 
 pub use answer::{Feasibility, WithCuts};
 pub use condition::{Condition, ConstraintReport};
@@ -153,6 +154,10 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/decomposition.md")]
 struct DecompositionGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/deadlines.md")]
+struct DeadlinesGuide;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/constraints.md")]

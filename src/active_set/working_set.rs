@@ -377,11 +377,7 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         pace: &mut S::Pace,
     ) -> Paced<S::Pace> {
         let is_worn = self.updates > LEAST_UPDATES + UPDATES_PER_COLUMN * self.factor.len();
-        let is_drowned = |cut: &CutOf<S>| {
-            let peak = self.bases.get(usize::from(cut.part)).map_or(T::ZERO, |base| base.peak);
-            cut.active && peak > T::of(BASE_STEEPNESS_LIMIT) * cut.steepness
-        };
-        let is_due = || self.valid == Valid::Nothing || is_worn || cuts.iter().any(is_drowned);
+        let is_due = || self.valid == Valid::Nothing || is_worn || self.drowns_a_cut(cuts);
         if self.renewal.is_set() || is_due() {
             self.rebuild(cuts, constraints, pace)?;
         }
@@ -390,6 +386,22 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
             self.follow_anchor(cuts, constraints.scratch());
         }
         Ok(())
+    }
+
+    /// Whether a base has been far steeper than an active cut of its part, or than it is now.
+    #[inline(always)]
+    fn drowns_a_cut(&self, cuts: &[CutOf<S>]) -> bool {
+        let drowns = |base: &Base<T>, index: usize| {
+            cuts.get(index)
+                .is_some_and(|cut| base.peak > T::of(BASE_STEEPNESS_LIMIT) * cut.steepness)
+        };
+        self.bases.iter().any(|base| drowns(base, base.index()))
+            || self.factor.labels().any(|member| match member.source {
+                Source::Cut { index, part } => {
+                    self.bases.get(usize::from(part)).is_some_and(|base| drowns(base, index.into()))
+                }
+                Source::Row(_) => false,
+            })
     }
 
     #[inline(never)]

@@ -183,7 +183,8 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
 
     fn excess(&self, centre_norm: T) -> T {
         let rounding = roundings::<T>(ORACLE_ROUNDINGS) * centre_norm;
-        let cuts = self.store.cuts().iter().filter(|cut| cut.is_objective_cut());
+        let cuts =
+            self.store.cuts().iter().filter(|cut| cut.error < T::ZERO && cut.is_objective_cut());
         cuts.fold(T::ZERO, |excess, cut| (-cut.error - rounding * cut.steepness).at_least(excess))
     }
 

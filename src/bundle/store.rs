@@ -1,12 +1,12 @@
 //! Room for cuts: which one goes when the bundle is full.
 
 use super::model::Tangents;
-use crate::Real;
 use crate::active_set::{Aim, CutOf, NO_PART, NewCut, RowId, Shape, Solved, Subproblem};
 use crate::budget::Paced;
 use crate::domain::{Region, Set};
 use crate::layout::{Blend, Source};
 use crate::storage::{Blank, List, ScratchOf, Size, Supply, VectorOf};
+use crate::{Real, usage};
 
 /// The cuts that merge are those nearest to this age. An old one that is still active marks a kink
 /// that was hard to find, and the newest steer the next steps. Merging the oldest instead, a bundle
@@ -279,13 +279,28 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         if count < self.qp.capacity() {
             return Some(count);
         }
-        let idle = self.highest(|_, cut, age| (!cut.active && age > 0).then_some(cut.error));
+        let idle = self.lowest_idle();
         if priority == Priority::Extra {
             return idle;
         }
         idle.or_else(|| self.make_room(scratch))
             .or_else(|| self.highest(|_, cut, _| (!cut.active).then_some(cut.error)))
             .or_else(|| self.lightest_of_penalty())
+    }
+
+    /// Of those that a subproblem has seen. Nearly every step looks for it, so it has a loop of its own.
+    #[inline(always)]
+    fn lowest_idle(&self) -> Option<usize> {
+        let (mut error, mut lowest) = (T::ZERO, None);
+        for (index, cut) in self.cuts().iter().enumerate() {
+            if (cut.error > error || lowest.is_none())
+                && !cut.active
+                && self.ages.get(index) > Some(&0)
+            {
+                (error, lowest) = (cut.error, Some(index));
+            }
+        }
+        lowest
     }
 
     /// Cuts of different constraints cannot merge, so in too small a bundle one must go.
@@ -322,7 +337,8 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         let has_sibling = |index: usize, part: u16| {
             cuts.iter().enumerate().any(|(other, cut)| is_sibling((index, part), other, cut))
         };
-        let aim = if self.compresses { u8::MAX } else { MERGING_AGE };
+        let compresses = usage::SETTINGS.is_possible() && self.compresses;
+        let aim = if compresses { u8::MAX } else { MERGING_AGE };
         let nearness = |age: u8| u8::MAX - age.abs_diff(aim);
         let kept = self.highest(|index, cut, age| {
             (cut.active && has_sibling(index, cut.part)).then_some(nearness(age))
@@ -332,7 +348,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
             is_sibling((kept, part), index, cut).then_some(nearness(age))
         })?;
         self.merges = self.merges.saturating_add(1);
-        if self.compresses {
+        if compresses {
             // Of two cuts of one age the first counts as older, and the aggregate is.
             return self.compress(kept.min(freed), scratch).map(|()| kept.max(freed));
         }

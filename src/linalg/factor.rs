@@ -3,7 +3,7 @@
 //! nalgebra's QR has no updates, and its size is fixed. A factor of the Gram matrix would be
 //! cheaper, but it squares the condition number, which `f32` cannot afford.
 
-use super::kernels::{add_scaled, dot};
+use super::kernels::{add_scaled_column, dot};
 use super::rotation::Rotation;
 use crate::Real;
 use crate::real::Limit;
@@ -130,8 +130,12 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
     /// Room for a split, whose entries are yet to be written.
     #[inline(always)]
     pub fn blank_split<'a>(&self, scratch: &'a ScratchOf<C>) -> Split<'a, T, C::Variables> {
-        let coordinates = scratch.unwritten::<C::Variables>(self.followed.coordinates.len());
-        Split { coordinates, remainder: scratch.any(), remainder_squared: T::ZERO }
+        let coordinates = scratch.any_like(&self.followed.coordinates);
+        Split {
+            coordinates,
+            remainder: scratch.any_like(&self.followed.remainder),
+            remainder_squared: T::ZERO,
+        }
     }
 
     /// Splits the vector that stands in the remainder's place into its parts inside and outside the
@@ -344,12 +348,15 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
 
     /// Solves R·x = `vector` in place.
     pub fn solve(&self, vector: &mut VectorOf<C>) {
-        for (row, column) in self.columns().iter().enumerate().rev() {
+        let columns = self.columns();
+        for (row, column) in
+            (0..columns.len()).rev().filter_map(|row| Some((row, columns.get(row)?)))
+        {
             if let (Some((unknown, [entry, ..])), Some(&diagonal)) =
                 (vector.split_at_mut_checked(row), column.coordinates.get(row))
             {
                 *entry *= T::ONE / diagonal;
-                add_scaled(unknown, -*entry, &column.coordinates);
+                add_scaled_column(unknown, -*entry, &column.coordinates);
             }
         }
     }

@@ -36,6 +36,16 @@ pub fn add_scaled<E: Copy + Add<Output = E>, F: Copy + Mul<G, Output = E>, G: Co
     update(target, source, |x, y| x + factor * y);
 }
 
+/// The same for a column of a triangle. On a microcontroller that is too short to pay for a call.
+#[inline(always)]
+pub fn add_scaled_column<T: Real>(target: &mut [T], factor: T, source: &[T]) {
+    if cfg!(target_os = "none") {
+        target.iter_mut().zip(source).for_each(|(x, &y)| *x += factor * y);
+    } else {
+        add_scaled(target, factor, source);
+    }
+}
+
 // The same and more on whole vectors, whose fixed length the compiler can use.
 impl<T: Real, N: Size> Vector<T, N> {
     kernel! {
@@ -131,7 +141,7 @@ impl<T: Real, N: Size> PartialEq for Vector<T, N> {
 impl<T: Real, N: Size> Scratch<T, N> {
     #[inline(always)]
     pub fn scaled(&self, factor: T, vector: &Vector<T, N>) -> Temp<'_, T, N> {
-        let mut product = self.unwritten::<N>(vector.len());
+        let mut product = self.any_like(vector);
         product.set_scaled(factor, vector);
         product
     }

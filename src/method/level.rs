@@ -13,6 +13,7 @@ use crate::ranges::{Range, check_all};
 use crate::real::Limit;
 use crate::run::{Family, Flow, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf};
+use crate::usage::Chosen;
 use crate::{Error, Real, Unconstrained};
 
 /// The share of its depth that a level keeps when it must rise, by default.
@@ -146,7 +147,7 @@ impl<T: Real> Default for LevelSettings<T> {
 
 #[derive(Clone)]
 pub struct LevelMethod<L: Layout> {
-    settings: LevelSettings<L::Real>,
+    settings: Chosen<LevelSettings<L::Real>>,
     target: Target<L::Real>,
     /// A step is too long if its multiplier exceeds a multiple of this, tmax. The paper fixes it;
     /// here it follows the steps that succeed, so that it takes its scale from the function.
@@ -162,8 +163,11 @@ bookmarks! {
 }
 
 impl<L: Layout> Blank for LevelMethod<L> {
-    const BLANK: Self =
-        Self { settings: LevelSettings::new(), target: Target::BLANK, step_size: StepSize::BLANK };
+    const BLANK: Self = Self {
+        settings: Chosen::new(LevelSettings::new()),
+        target: Target::BLANK,
+        step_size: StepSize::BLANK,
+    };
 }
 
 impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
@@ -174,38 +178,38 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
     const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
-        self.settings
+        self.settings.get()
     }
 
     fn set_settings(&mut self, settings: Self::Settings) {
-        self.settings = settings;
+        self.settings = Chosen::new(settings);
     }
 
     fn check_settings(&self) -> Result<(), Error> {
         check_all(&[
-            ("descent", self.settings.descent, Range::Share),
-            ("level", self.settings.level, Range::Share),
-            ("first_depth", self.settings.first_depth, Range::Positive),
-            ("most_step_size", self.settings.most_step_size, Range::Positive),
+            ("descent", self.settings.get().descent, Range::Share),
+            ("level", self.settings.get().level, Range::Share),
+            ("first_depth", self.settings.get().first_depth, Range::Positive),
+            ("most_step_size", self.settings.get().most_step_size, Range::Positive),
         ])
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {
-        self.settings.as_printed.then(comparison::limits)
+        self.settings.get().as_printed.then(comparison::limits)
     }
 
     fn allows_scaling(&self) -> bool {
-        self.settings.most_step_size.is_none()
+        self.settings.get().most_step_size.is_none()
     }
 
     fn begin(&mut self, Search { run, .. }: &Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
         self.step_size = StepSize::first(run, &reply.slope);
         let (steepness, bound) = (reply.slope.norm(), run.known_bound());
-        let depth = match self.settings.as_printed {
+        let depth = match self.settings.get().as_printed {
             true => comparison::first_depth(run, reply.value),
             false => self.step_size.get() * steepness * steepness,
         };
-        self.target = Target::new(self.settings.first_depth.unwrap_or(depth), bound);
+        self.target = Target::new(self.settings.get().first_depth.unwrap_or(depth), bound);
         self.target.respect_gap(reply.value, self.share());
     }
 
@@ -226,7 +230,8 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
         let solved = once!(place.solved, {
             // Merged or dropped cuts can leave the model so low that the centre meets the level. The
             // paper asks for the centre's cut again; a proximal step is a better use of the call.
-            let is_level_step = solved.decrease <= self.target.depth || self.settings.as_printed;
+            let is_level_step =
+                solved.decrease <= self.target.depth || self.settings.get().as_printed;
             if is_level_step {
                 solved.decrease = solved.decrease.at_most(self.target.depth);
             } else {
@@ -240,15 +245,15 @@ impl<T: Real, L: Layout<Real = T>> Method for LevelMethod<L> {
     }
 
     fn learn(&mut self, search: &mut Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let is_descent = reply.is_descent(descent_share(self.settings.descent));
+        let is_descent = reply.is_descent(descent_share(self.settings.get().descent));
         self.target.depth *= reply.fraction;
-        if !self.settings.as_printed {
+        if !self.settings.get().as_printed {
             self.adapt(reply, is_descent);
         }
         if is_descent {
             self.target.respect_gap(reply.value, self.share());
         }
-        if self.settings.drops_idle_cuts {
+        if self.settings.get().drops_idle_cuts {
             search.bundle.retire_idle_cuts();
         }
         search.take(reply, is_descent);
@@ -284,16 +289,17 @@ impl<T: Real, L: Layout<Real = T>> LevelMethod<L> {
     }
 
     fn share(&self) -> T {
-        let usual = if self.settings.as_printed { T::of(PRINTED_LEVEL) } else { T::of(LEVEL) };
-        self.settings.level.unwrap_or(usual)
+        let usual =
+            if self.settings.get().as_printed { T::of(PRINTED_LEVEL) } else { T::of(LEVEL) };
+        self.settings.get().level.unwrap_or(usual)
     }
 
     fn is_too_far(&self, solved: &Solved<T>, round: usize) -> bool {
-        let (usual, may_rise) = match self.settings.as_printed {
+        let (usual, may_rise) = match self.settings.get().as_printed {
             true => (T::of(PRINTED_STEP_SIZE), true),
             false => (T::of(TOO_FAR) * self.step_size.get(), round < MOST_RAISES),
         };
-        solved.step_size > self.settings.most_step_size.unwrap_or(usual)
+        solved.step_size > self.settings.get().most_step_size.unwrap_or(usual)
             && may_rise
             && !solved.is_noisy(T::of(NOISE))
     }

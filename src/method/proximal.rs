@@ -13,6 +13,7 @@ use crate::ranges::{Range, check_all};
 use crate::real::Limit;
 use crate::run::{Family, Limits, Method, Next, Reply, Search, Solved};
 use crate::storage::{Blank, Const, ScratchOf, Supply, Vector, VectorOf};
+use crate::usage::Chosen;
 use crate::{Error, Real, Unconstrained};
 
 /// A step that gained this share of its promise shows no curvature, whatever kinks it has crossed.
@@ -148,7 +149,7 @@ impl<T: Real> Default for ProximalSettings<T> {
 
 #[derive(Clone)]
 pub struct ProximalMethod<L: Layout> {
-    settings: ProximalSettings<L::Real>,
+    settings: Chosen<ProximalSettings<L::Real>>,
     step_size: StepSize<L::Real>,
     balance: Balance<L::Real>,
     /// The step size that the pending step took, which the tolerance may have raised.
@@ -169,7 +170,7 @@ bookmarks! {
 
 impl<T: Real, L: Layout<Real = T>> Blank for ProximalMethod<L> {
     const BLANK: Self = Self {
-        settings: ProximalSettings::new(),
+        settings: Chosen::new(ProximalSettings::new()),
         step_size: StepSize::BLANK,
         balance: Balance::BLANK,
         taken: T::ZERO,
@@ -191,30 +192,30 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
     const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
-        self.settings
+        self.settings.get()
     }
 
     fn set_settings(&mut self, settings: Self::Settings) {
-        self.settings = settings;
+        self.settings = Chosen::new(settings);
     }
 
     fn check_settings(&self) -> Result<(), Error> {
         check_all(&[
-            ("descent", self.settings.descent, Range::Share),
-            ("first_step_size", self.settings.first_step_size, Range::Positive),
+            ("descent", self.settings.get().descent, Range::Share),
+            ("first_step_size", self.settings.get().first_step_size, Range::Positive),
         ])
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {
-        self.settings.as_printed.then(comparison::limits)
+        self.settings.get().as_printed.then(comparison::limits)
     }
 
     fn allows_scaling(&self) -> bool {
-        self.settings.first_step_size.is_none()
+        self.settings.get().first_step_size.is_none()
     }
 
     fn begin(&mut self, Search { run, .. }: &Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let (stated, printed) = (self.settings.first_step_size, T::of(FIRST_STEP_SIZE));
+        let (stated, printed) = (self.settings.get().first_step_size, T::of(FIRST_STEP_SIZE));
         self.step_size = StepSize::stated_or_first(stated, printed, run, &reply.slope);
         self.centre_slope.assign(&reply.slope);
         (self.balance, self.variation, self.is_attenuating) =
@@ -237,7 +238,7 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
             search.test_gap()?;
         }
         // Our least promise does the work of noise attenuation, in one solve.
-        let is_printed = self.settings.as_printed;
+        let is_printed = self.settings.get().as_printed;
         let level = if is_printed { -T::INFINITY } else { search.run.least_decrease() };
         let mut attenuations = place.attenuations.get().unwrap_or(0);
         let solved = once!(
@@ -261,14 +262,14 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
     }
 
     fn learn(&mut self, search: &mut Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let is_descent = reply.is_descent(descent_share(self.settings.descent));
-        if self.settings.drops_idle_cuts {
+        let is_descent = reply.is_descent(descent_share(self.settings.get().descent));
+        if self.settings.get().drops_idle_cuts {
             search.bundle.retire_idle_cuts();
         }
         search.take(reply, is_descent);
         if is_descent {
             self.after_descent(reply);
-        } else if self.settings.as_printed {
+        } else if self.settings.get().as_printed {
             self.after_null_as_printed(search, reply);
         } else {
             self.balance.after_null(
@@ -283,12 +284,12 @@ impl<T: Real, L: Layout<Real = T>> Method for ProximalMethod<L> {
 impl<T: Real, L: Layout<Real = T>> ProximalMethod<L> {
     fn after_descent(&mut self, reply: &Reply<'_, ConvexBundle<L>>) {
         self.step_size.adopt(self.taken);
-        match self.settings.rule {
+        match self.settings.get().rule {
             StepRule::LemarechalSagastizabal if reply.fraction == T::ONE => {
                 self.reverse_secant(reply);
                 self.balance.check_forecast(&mut self.step_size, reply);
             }
-            _ if self.settings.as_printed => self.step_size.after_descent_as_printed(reply),
+            _ if self.settings.get().as_printed => self.step_size.after_descent_as_printed(reply),
             _ => {
                 self.balance.after_descent(&mut self.step_size, reply, reply.restraint(self.taken))
             }
@@ -307,7 +308,7 @@ impl<T: Real, L: Layout<Real = T>> ProximalMethod<L> {
         let (slope, before) = (search.aggregate().norm(), self.step_size.get());
         self.variation =
             self.variation.at_most(slope + reply.predicted - self.taken * slope * slope);
-        if self.settings.rule == StepRule::Kiwiel && !self.is_attenuating {
+        if self.settings.get().rule == StepRule::Kiwiel && !self.is_attenuating {
             self.step_size.after_null_as_printed(reply, self.variation);
             self.step_size.limit_fall(before, T::of(LEAST_STEP_SIZE));
         }
@@ -316,7 +317,7 @@ impl<T: Real, L: Layout<Real = T>> ProximalMethod<L> {
     /// Fits t to the curvature of the Moreau envelope along the step: t + Δg·Δx/‖Δg‖².
     fn reverse_secant(&mut self, reply: &Reply<'_, ConvexBundle<L>>) {
         let change = reply.scratch.difference(&reply.slope, &self.centre_slope);
-        let growth = if reply.agreement() > T::of(STRAIGHT) && !self.settings.as_printed {
+        let growth = if reply.agreement() > T::of(STRAIGHT) && !self.settings.get().as_printed {
             T::INFINITY
         } else {
             change.dot(&reply.step) / change.norm_squared() / self.step_size.get()

@@ -13,12 +13,12 @@ pub use budgeted::Budgeted;
 #[cfg(feature = "alloc")]
 pub use dynamic::Demands;
 
-use crate::Options;
 use crate::budget::Pace;
 use crate::bundle::Model;
 use crate::layout::{Layout, PayloadOf, Recoverable};
 use crate::run::{Driver, Family, Method, Run};
 use crate::storage::{Blank, Const, Size, Supply};
+use crate::{Options, usage};
 
 /// The type behind every method's name. [`VariableMetric`](crate::VariableMetric) and the others
 /// are aliases of it, which choose the method `F` and the layout `L`: the float type, the sizes,
@@ -75,6 +75,7 @@ impl<F: Family, L: Layout> Minimizer<F, L> {
 
     /// Changes the method's settings in place. This stops a run that is going on.
     pub fn set_settings(&mut self, settings: F::Settings<L::Real>) {
+        usage::SETTINGS.note();
         self.driver.method.set_settings(settings);
         self.driver.search.run.stop();
     }
@@ -101,7 +102,7 @@ impl<F: Family, L: Layout> Minimizer<F, L> {
         self.driver.search.domain = domain;
         self.driver.search.run.set_scales(setup.run.scaling.stated());
         self.set_options(setup.run.options);
-        self.set_settings(setup.settings);
+        self.driver.method.set_settings(setup.settings);
     }
 
     fn mean_payload(&self, part: usize) -> Option<PayloadOf<L>>

@@ -11,7 +11,7 @@ use crate::domain::{GivenRow, HalfSpace};
 use crate::linalg::first_non_finite;
 use crate::real::Limit;
 use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Vector, VectorOf};
-use crate::{Certificate, Error, Real, Report, Status};
+use crate::{Certificate, Error, Real, Report, Status, usage};
 
 pub(super) type LayoutOf<M> = <<M as Method>::Model as Model>::Layout;
 
@@ -46,6 +46,9 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             return Err(Error::OutOfRange);
         }
         self.check_setup()?;
+        if maximizing {
+            usage::MAXIMISING.note();
+        }
         let run = &mut self.search.run;
         run.scaling.reset(false);
         run.best.assign(start);
@@ -70,7 +73,9 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
 
     #[inline(always)]
     fn check_setup(&mut self) -> Result<(), Error> {
-        self.method.check_settings()?;
+        if usage::SETTINGS.is_possible() {
+            self.method.check_settings()?;
+        }
         self.search.run.options.check()?;
         if self.search.pace.is_limited() {
             let tariff = self.tariff();
@@ -198,7 +203,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
     ) -> Result<T, Unusable> {
         let run = &self.search.run;
         // The true value may be higher by the error that was invited.
-        let (mut value, mut subgradient) = (run.correction(), scratch.any());
+        let (mut value, mut subgradient) = (run.correction(), scratch.any_like(slope));
         for part in parts.iter() {
             part.check(run.sign(), &run.scaling, &mut subgradient, scratch)?;
             slope.add_scaled(run.sign(), &subgradient);
@@ -255,6 +260,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         }
         search.bundle.add_feasibility_cut(&normal, slack, scratch);
         drop(normal);
+        usage::INFEASIBLE_ANSWERS.note();
         search.run.has_feasibility_cuts = true;
         if search.run.centre_value.is_none() {
             _ = search.enter_domain(scratch);

@@ -13,7 +13,7 @@ use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Space, VectorOf};
-use crate::{Real, Status};
+use crate::{Real, Status, usage};
 
 /// How often one run may take its scales afresh at a dead end.
 const MOST_SECOND_CHANCES: u8 = 4;
@@ -81,7 +81,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
 
         // A variable that the function hardly feels may still matter through a constraint.
         let has_rows = !search.domain.rows().is_empty();
-        if run.has_feasibility_cuts
+        if (usage::INFEASIBLE_ANSWERS.is_possible() && run.has_feasibility_cuts)
             || has_rows
             || LayoutOf::<M>::IS_PENALISED
             || search.domain.sphere().is_some()

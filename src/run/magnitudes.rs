@@ -157,7 +157,6 @@ impl<T: Real> Magnitudes<T> {
     }
 
     /// The least difference of values that means something.
-    #[cfg_attr(target_os = "none", inline(never))]
     pub fn resolution(&self) -> T {
         (self.resolution + T::EPSILON * T::EPSILON * self.span.at_most(T::ONE))
             .at_least(T::MIN_POSITIVE / T::EPSILON)

@@ -8,7 +8,7 @@ use super::watch::Purpose;
 use super::{Next, Outcome, Proposal, Run, Search};
 use crate::bundle::Model;
 use crate::storage::{ScratchOf, Size};
-use crate::{Evidence, PaperTest, Real, Status};
+use crate::{Evidence, PaperTest, Real, Status, usage};
 
 /// A paper's defaults for the options of these names.
 #[derive(Clone, Copy)]
@@ -24,8 +24,9 @@ impl<T: Real> Limits<T> {
 }
 
 impl<T: Real, N: Size> Run<T, N> {
+    #[inline(always)]
     pub fn is_as_printed(&self) -> bool {
-        self.is_as_printed
+        usage::SETTINGS.is_possible() && self.is_as_printed
     }
 
     /// The tolerance of a paper's test.

@@ -179,7 +179,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             let values = parts.iter().map(|part| run.sign() * part.value + run.correction());
             bundle.recentre(&reply.step, coordinates, values, scratch);
         }
-        let mut slope = scratch.any();
+        let mut slope = scratch.any_like(&reply.slope);
         for (index, part) in parts.iter().enumerate() {
             let mut piece = part.piece(index, run.sign(), &run.scaling, &mut slope);
             // The cut may lie too high by the error that was invited.

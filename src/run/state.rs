@@ -6,7 +6,7 @@ use super::scaling::Scaling;
 use super::watch::Watch;
 use crate::real::Limit;
 use crate::storage::{Blank, Scratch, Size, Supply, Temp, Vector};
-use crate::{Certificate, Evidence, Options, PaperTest, Real, Status, Steps};
+use crate::{Certificate, Evidence, Options, PaperTest, Real, Status, Steps, usage};
 
 /// The most calls of a run, by default.
 const CALL_LIMIT: usize = 10_000;
@@ -231,8 +231,9 @@ impl<T: Real, N: Size> Run<T, N> {
     }
 
     /// The factor between the oracle's values and ours.
+    #[inline(always)]
     pub fn sign(&self) -> T {
-        if self.maximizing { -T::ONE } else { T::ONE }
+        if usage::MAXIMISING.is_possible() && self.maximizing { -T::ONE } else { T::ONE }
     }
 
     /// The error that the oracle may make at the trial point.

@@ -34,12 +34,18 @@ pub type Next = core::ops::ControlFlow<Status>;
 
 impl<T: Real, N: Size> Run<T, N> {
     /// The error that the user accepts.
-    #[cfg_attr(target_os = "none", inline(never))]
+    #[inline(always)]
     pub fn allowance(&self) -> T {
+        self.allowance_and_rounding().0
+    }
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn allowance_and_rounding(&self) -> (T, T) {
         let (tolerance, size) = (self.options.relative_tolerance(), self.best_value().abs());
+        let (rounding, unit) = (self.rounding_level(), self.magnitudes.unit());
         // The unit does not shrink so far that rounding puts a tolerance out of reach.
-        let reachable = self.rounding_level() + T::of(CERTIFIABLE) * self.magnitudes.first_rounding;
-        reachable.between(tolerance * (self.magnitudes.unit() + size), tolerance * (T::ONE + size))
+        let reachable = rounding + T::of(CERTIFIABLE) * self.magnitudes.first_rounding;
+        (reachable.between(tolerance * (unit + size), tolerance * (T::ONE + size)), rounding)
     }
 
     /// The least error that rounding lets us certify.
@@ -51,9 +57,8 @@ impl<T: Real, N: Size> Run<T, N> {
     /// The error to aim for: the allowance, unless rounding or noise is larger.
     #[cfg_attr(target_os = "none", inline(never))]
     pub fn goal(&self) -> T {
-        self.allowance()
-            .at_least(self.rounding_level())
-            .at_least(T::of(GOAL_IN_NOISE) * self.options.value_noise)
+        let (allowance, rounding) = self.allowance_and_rounding();
+        allowance.at_least(rounding).at_least(T::of(GOAL_IN_NOISE) * self.options.value_noise)
     }
 
     /// The least decrease that a step must promise.

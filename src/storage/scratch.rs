@@ -58,6 +58,17 @@ impl<T: Real, N: Size> Scratch<T, N> {
         self.unwritten::<N>(self.variables())
     }
 
+    /// One as long as an `other`, likewise. An array must hold something, and on a microcontroller a copy
+    /// takes a fifth of the instructions that `memset` does.
+    #[inline(always)]
+    pub fn any_like(&self, other: &Vector<T, N>) -> Temp<'_, T, N> {
+        if cfg!(target_os = "none") && N::FIXED.is_some() {
+            self.copy(other)
+        } else {
+            self.unwritten::<N>(other.len())
+        }
+    }
+
     /// A vector of any length, with every entry the same.
     #[inline(always)]
     pub fn repeat<M: Size>(&self, entry: T, len: usize) -> Temp<'_, T, M> {

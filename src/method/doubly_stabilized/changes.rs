@@ -58,7 +58,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// Line 3. Our first level follows what the first step would `promise`, which holds in any units.
     /// A known bound may lie far below the minimum, so it only limits that.
     pub(super) fn first_depth(&self, promise: T, printed: T) -> T {
-        if self.settings.as_printed { printed } else { T::of(FIRST_DEPTH) * promise }
+        if self.settings.get().as_printed { printed } else { T::of(FIRST_DEPTH) * promise }
     }
 
     /// Line 22. Our level stays near the gains, so it meets no empty set until the end. The bound comes
@@ -67,16 +67,17 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// Returns how many pivots it may take, if it is due.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn pivots_for_bound(&mut self, search: &Search<ConvexBundle<L>>) -> Option<usize> {
-        let is_free = !(self.settings.as_printed || search.is_limited());
+        let is_free = !(self.settings.get().as_printed || search.is_limited());
         let Changes { promise_near_minimum: promise, promise_at_bound: last, .. } =
             &mut self.changes;
-        let is_near = *promise > T::of(LEAST_GOALS) * search.run.goal()
+        let is_near = *promise > T::ZERO
+            && *promise > T::of(LEAST_GOALS) * search.run.goal()
             && search.bundle.store().freedom() < BOUND_PIVOTS / 2
             && last.is_none_or(|last| *promise < T::of(FALL_BETWEEN_BOUNDS) * last);
         if is_near {
             *last = Some(*promise);
         }
-        match self.settings.bound_from_model {
+        match self.settings.get().bound_from_model {
             When::Usual if is_free && !search.domain.rows().is_empty() => Some(usize::MAX),
             When::Usual => (is_free && is_near).then_some(BOUND_PIVOTS),
             When::Always => Some(usize::MAX),
@@ -88,7 +89,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     pub(super) fn keep_level_useful(&mut self, search: &Search<ConvexBundle<L>>) {
         // A merged model may never prove that the closing level is out of reach, and needs the
         // slack for its certificate.
-        if self.settings.as_printed || search.has_merged() {
+        if self.settings.get().as_printed || search.has_merged() {
             return;
         }
         let closing = T::of(CLOSING_DEPTH) * search.run.goal();
@@ -100,7 +101,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// Line 24 keeps the depth. Gains shrink toward the minimum, and a level that lags behind them
     /// wastes null steps.
     pub(super) fn follow_gain(&mut self, reply: &Reply<'_, ConvexBundle<L>>) {
-        if !self.settings.as_printed {
+        if !self.settings.get().as_printed {
             self.target.depth = T::of(DEPTH_OF_GAIN) * reply.gain;
         }
     }
@@ -108,7 +109,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// Line 25 grows the step size by level steps alone, and so crawls down long slopes. It also
     /// believes a multiplier of any size, which a nearly empty level set makes huge.
     pub(super) fn grow_step_size(&mut self, reply: &Reply<'_, ConvexBundle<L>>) {
-        if self.settings.as_printed {
+        if self.settings.get().as_printed {
             return self.step_size.set(self.taken);
         }
         self.step_size.adopt(self.taken);
@@ -118,7 +119,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
     /// The step size against noise, where the paper's is `printed`. The level step has shown how much
     /// is enough.
     pub(super) fn attenuated(&self, printed: T) -> T {
-        if self.settings.as_printed { printed } else { self.taken }
+        if self.settings.get().as_printed { printed } else { self.taken }
     }
 
     /// Line 37 leaves the choice open.
@@ -127,8 +128,8 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
         search: &Search<ConvexBundle<L>>,
         reply: &Reply<'_, ConvexBundle<L>>,
     ) {
-        if self.settings.as_printed || self.settings.shrinkage.is_some() {
-            return self.step_size.scale(self.settings.shrinkage.unwrap_or(T::ONE));
+        if self.settings.get().as_printed || self.settings.get().shrinkage.is_some() {
+            return self.step_size.scale(self.settings.get().shrinkage.unwrap_or(T::ONE));
         }
         let restraint = reply.restraint(self.taken);
         self.changes.balance.after_null(&mut self.step_size, (search, reply), restraint);

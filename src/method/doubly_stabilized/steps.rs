@@ -14,11 +14,12 @@ use crate::method::step_size::StepSize;
 use crate::method::target::{Descent, Target};
 use crate::run::{Flow, Limits, Method, Next, Outcome, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
+use crate::usage::Chosen;
 use crate::{Error, Real};
 
 #[derive(Clone)]
 pub struct DoublyStabilizedMethod<L: Layout> {
-    pub(super) settings: DoublyStabilizedSettings<L::Real>,
+    pub(super) settings: Chosen<DoublyStabilizedSettings<L::Real>>,
     /// τ.
     pub(super) step_size: StepSize<L::Real>,
     pub(super) target: Target<L::Real>,
@@ -52,7 +53,7 @@ bookmarks! {
 
 impl<T: Real, L: Layout<Real = T>> Blank for DoublyStabilizedMethod<L> {
     const BLANK: Self = Self {
-        settings: DoublyStabilizedSettings::new(),
+        settings: Chosen::new(DoublyStabilizedSettings::new()),
         step_size: StepSize::BLANK,
         target: Target::BLANK,
         taken: T::ZERO,
@@ -70,24 +71,25 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
     const KIND: Kind = Kind::Convex;
 
     fn settings(&self) -> Self::Settings {
-        self.settings
+        self.settings.get()
     }
 
     fn set_settings(&mut self, settings: Self::Settings) {
-        self.settings = settings;
+        self.settings = Chosen::new(settings);
     }
 
     /// Line 1.
     fn check_settings(&self) -> Result<(), Error> {
-        self.settings.check()
+        self.settings.get().check()
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {
-        self.settings.as_printed.then(comparison::limits)
+        self.settings.get().as_printed.then(comparison::limits)
     }
 
     fn allows_scaling(&self) -> bool {
-        self.settings.first_step_size.is_none() && self.settings.least_step_size.is_none()
+        self.settings.get().first_step_size.is_none()
+            && self.settings.get().least_step_size.is_none()
     }
 
     fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
@@ -96,13 +98,14 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
 
     /// Step 0, lines 2 to 4.
     fn begin(&mut self, Search { run, .. }: &Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
-        let (stated, printed) = (self.settings.first_step_size, T::of(FIRST_STEP_SIZE));
+        let (stated, printed) = (self.settings.get().first_step_size, T::of(FIRST_STEP_SIZE));
         self.step_size = StepSize::stated_or_first(stated, printed, run, &reply.slope);
         let steepness = reply.slope.norm();
         let promise = self.step_size.get() * steepness * steepness;
         let depth = self.first_depth(promise, comparison::first_depth(run, reply.value));
-        self.target = Target::new(self.settings.first_depth.unwrap_or(depth), run.known_bound());
-        self.target.respect_gap(reply.value, self.settings.gap_share());
+        self.target =
+            Target::new(self.settings.get().first_depth.unwrap_or(depth), run.known_bound());
+        self.target.respect_gap(reply.value, self.settings.get().gap_share());
         (self.is_attenuating, self.changes) = (false, Changes::BLANK);
     }
 
@@ -121,7 +124,7 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
             if let Some(pivots) = once!(place.pivots_for_bound, self.pivots_for_bound(search)) {
                 let limits = (self.step_size.get(), pivots);
                 self.target.minimise_model(search, limits, &mut place.descent, scratch)?;
-                self.target.respect_gap(search.run.centre_value(), self.settings.gap_share());
+                self.target.respect_gap(search.run.centre_value(), self.settings.get().gap_share());
             }
             self.keep_level_useful(search);
         });
@@ -133,12 +136,12 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
     /// Step 5.
     fn learn(&mut self, search: &mut Search<Self::Model>, reply: &Reply<'_, Self::Model>) {
         // Line 23.
-        let is_descent = reply.is_descent(descent_share(self.settings.descent));
-        let mut drops_idle_cuts = self.settings.drops_idle_cuts;
+        let is_descent = reply.is_descent(descent_share(self.settings.get().descent));
+        let mut drops_idle_cuts = self.settings.get().drops_idle_cuts;
         if is_descent {
             // Line 24.
             self.follow_gain(reply);
-            self.target.respect_gap(reply.value, self.settings.gap_share());
+            self.target.respect_gap(reply.value, self.settings.get().gap_share());
             // Line 25.
             self.grow_step_size(reply);
             self.is_attenuating = false;
@@ -146,10 +149,10 @@ impl<T: Real, L: Layout<Real = T>> Method for DoublyStabilizedMethod<L> {
             self.target.depth *= reply.fraction;
             match self.kind {
                 // Line 32.
-                Step::Level => self.target.depth *= self.settings.level_share(),
+                Step::Level => self.target.depth *= self.settings.get().level_share(),
                 // Line 34, and rule (30) for as long as there is room.
                 Step::NoisyLevel
-                    if self.settings.keeps_cuts_in_noise && !search.bundle.is_full() =>
+                    if self.settings.get().keeps_cuts_in_noise && !search.bundle.is_full() =>
                 {
                     drops_idle_cuts = false;
                 }
@@ -196,7 +199,7 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
                 break solved;
             }
             // Line 12.
-            self.target.raise(search, &solved, self.settings.gap_share());
+            self.target.raise(search, &solved, self.settings.get().gap_share());
             round = place.round.keep(round + 1);
         };
         // Line 15, with the tests of lines 29 and 31.
@@ -204,17 +207,18 @@ impl<T: Real, L: Layout<Real = T>> DoublyStabilizedMethod<L> {
         self.changes.watch_model(&solved);
         self.kind = match solved.is_level_step(step_size) {
             false => Step::Proximal,
-            true if solved.is_noisy(self.settings.noise_share()) => Step::NoisyLevel,
+            true if solved.is_noisy(self.settings.get().noise_share()) => Step::NoisyLevel,
             true => Step::Level,
         };
         // Lines 16 to 20.
-        test_aggregate(search, &solved, self.settings.aggregate_tolerances, scratch)?;
+        test_aggregate(search, &solved, self.settings.get().aggregate_tolerances, scratch)?;
         search.run.count_level_step(self.kind != Step::Proximal);
         Flow::Continue(solved)
     }
 
     fn least_step_size(&self) -> T {
-        let by_default = if self.settings.as_printed { T::of(LEAST_STEP_SIZE) } else { T::ZERO };
-        self.settings.least_step_size.unwrap_or(by_default)
+        let by_default =
+            if self.settings.get().as_printed { T::of(LEAST_STEP_SIZE) } else { T::ZERO };
+        self.settings.get().least_step_size.unwrap_or(by_default)
     }
 }

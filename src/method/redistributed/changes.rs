@@ -48,13 +48,15 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
         Search { run, bundle, .. }: &Search<Bundle<L>>,
     ) -> T {
         let forgiven = T::of(FORGIVEN_NOISE) * run.options.value_noise;
-        bundle.concavity(run.rounding_level() + self.settings.margin.map_or(forgiven, |_| T::ZERO))
+        bundle.concavity(
+            run.rounding_level() + self.settings.get().margin.map_or(forgiven, |_| T::ZERO),
+        )
     }
 
     /// The γ of (9), given the `least` convexification. No fixed number suits every scale.
     pub(super) fn margin(&self, least: T) -> T {
         let stiffness = T::of(MARGIN_OF_STIFFNESS) / self.step_size.get();
-        self.settings.margin.unwrap_or(stiffness + T::of(MARGIN_OF_CONCAVITY) * least)
+        self.settings.get().margin.unwrap_or(stiffness + T::of(MARGIN_OF_CONCAVITY) * least)
     }
 
     /// (9) changes η at nearly every step, and each change costs a new factorisation. Our margin is
@@ -63,7 +65,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
         let (margin, left) = (self.margin(least), self.convexification - least);
         let is_near =
             left > margin / T::of(MARGIN_LATITUDE) && left < T::of(MARGIN_LATITUDE) * margin;
-        if is_near && self.settings.margin.is_none() {
+        if is_near && self.settings.get().margin.is_none() {
             self.convexification
         } else {
             least + margin
@@ -79,7 +81,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     ) -> bool {
         let is_exhausted =
             solved.outcome == Outcome::EmptyLevelSet || solved.decrease <= search.run.goal();
-        let begins = self.is_tilting() && is_exhausted && !self.settings.as_printed;
+        let begins = self.is_tilting() && is_exhausted && !self.settings.get().as_printed;
         self.is_certifying |= begins;
         begins
     }
@@ -116,7 +118,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     /// Steps 2 and 3 leave the choice of t open. Kiwiel's rule finds the function's scale.
     pub(super) fn adapt_step_size(&mut self, reply: &Reply<'_, Bundle<L>>, is_descent: bool) {
         let step_size = &mut self.step_size;
-        match (is_descent, self.settings.shrinkage) {
+        match (is_descent, self.settings.get().shrinkage) {
             (true, _) => {
                 step_size.adopt(self.taken);
                 let restraint = T::of(LEAST_RESTRAINT) * step_size.get() * reply.predicted;

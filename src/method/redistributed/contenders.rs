@@ -18,18 +18,19 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     /// Section 6.1's variant of (9), given the `least` convexification. As printed it adds γ again
     /// at every step, so the steps shrink without end.
     pub(super) fn never_decreasing(&self, least: T) -> T {
-        match self.settings.as_printed {
+        match self.settings.get().as_printed {
             true => least.at_least(self.convexification) + self.margin(least),
             false => (least + self.margin(least)).at_least(self.convexification),
         }
     }
 
     fn growth(&self) -> T {
-        self.settings.growth.unwrap_or(T::of(GROWTH))
+        self.settings.get().growth.unwrap_or(T::of(GROWTH))
     }
 
     fn is_of_2010(&self) -> bool {
-        self.settings.as_printed && self.settings.convexification == Convexification::Multiplicative
+        self.settings.get().as_printed
+            && self.settings.get().convexification == Convexification::Multiplicative
     }
 
     /// The rule of 2010, from a first η of γ. From zero it has no margin, as the paper's Remark 1
@@ -56,7 +57,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
         search: &mut Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
     ) -> bool {
-        let most = self.settings.most_increase.unwrap_or(T::of(MOST_INCREASE));
+        let most = self.settings.get().most_increase.unwrap_or(T::of(MOST_INCREASE));
         let restarts = self.is_of_2010() && -reply.gain > most;
         if restarts {
             let least = T::of(-2.0) * reply.error() / reply.step.norm_squared();
@@ -71,7 +72,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     /// Noll's factor on a cut's squared distance, γ. Where no γ is stated, or our certificate needs
     /// untilted cuts, they are lowered as far as tilted ones would be.
     pub(super) fn downshift(&self) -> T {
-        match (self.settings.convexification, self.settings.margin) {
+        match (self.settings.get().convexification, self.settings.get().margin) {
             (Convexification::Downshift, Some(margin)) => margin,
             _ => T::of(0.5) * self.convexification.at_least(self.margin(T::ZERO)),
         }
@@ -80,11 +81,11 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     /// Noll's test of a null step (section 5.2, which prints it the wrong way round): an untilted cut
     /// may fail to lift the model at its own point.
     pub(super) fn is_too_bad(&self, reply: &Reply<'_, Bundle<L>>) -> bool {
-        let descent = descent_share(self.settings.descent);
+        let descent = descent_share(self.settings.get().descent);
         let usual =
             if descent < T::of(LIFT) { T::of(LIFT) } else { T::of(0.5) * (T::ONE + descent) };
         let rise = reply.rise();
         let height = rise - self.intercept()(reply.gain + rise, reply.step.norm_squared());
-        !self.is_tilting() && height < -self.settings.lift.unwrap_or(usual) * reply.predicted
+        !self.is_tilting() && height < -self.settings.get().lift.unwrap_or(usual) * reply.predicted
     }
 }

@@ -12,6 +12,7 @@ use crate::method::step_size::StepSize;
 use crate::real::Limit;
 use crate::run::{Flow, Limits, Method, Next, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf};
+use crate::usage::Chosen;
 use crate::{Error, Real, Status};
 
 /// The paper's emergency exit: so many calls for each variable, and at least so many.
@@ -22,7 +23,7 @@ pub(super) type Bundle<L> = LocalBundle<Euclidean<L, true>>;
 
 #[derive(Clone)]
 pub struct RedistributedMethod<L: Layout> {
-    pub(super) settings: RedistributedSettings<L::Real>,
+    pub(super) settings: Chosen<RedistributedSettings<L::Real>>,
     /// t.
     pub(super) step_size: StepSize<L::Real>,
     /// The one that returns after each descent step, unless it adapts.
@@ -45,7 +46,7 @@ bookmarks! {
 
 impl<T: Real, L: Layout<Real = T>> Blank for RedistributedMethod<L> {
     const BLANK: Self = Self {
-        settings: RedistributedSettings::new(),
+        settings: Chosen::new(RedistributedSettings::new()),
         step_size: StepSize::BLANK,
         fixed_step_size: None,
         taken: T::ZERO,
@@ -62,25 +63,25 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
     const KIND: Kind = Kind::Local;
 
     fn settings(&self) -> Self::Settings {
-        self.settings
+        self.settings.get()
     }
 
     fn set_settings(&mut self, settings: Self::Settings) {
-        self.settings = settings;
+        self.settings = Chosen::new(settings);
     }
 
     fn check_settings(&self) -> Result<(), Error> {
-        self.settings.check()
+        self.settings.get().check()
     }
 
     fn as_printed(&self, variables: usize) -> Option<Limits<T>> {
         let calls = variables.saturating_mul(CALLS_PER_VARIABLE).max(LEAST_CALLS);
-        self.settings.as_printed.then_some(Limits { calls, ..Limits::USUAL })
+        self.settings.get().as_printed.then_some(Limits { calls, ..Limits::USUAL })
     }
 
     fn allows_scaling(&self) -> bool {
         // These two are stated in the user's units.
-        self.settings.step_size.is_none() && self.settings.margin.is_none()
+        self.settings.get().step_size.is_none() && self.settings.get().margin.is_none()
     }
 
     fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
@@ -90,9 +91,9 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
 
     /// Step 0.
     fn begin(&mut self, Search { run, .. }: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
-        let stated = self.settings.step_size;
+        let stated = self.settings.get().step_size;
         self.step_size = StepSize::stated_or_first(stated, T::of(STEP_SIZE), run, &reply.slope);
-        let is_fixed = self.settings.as_printed || stated.is_some();
+        let is_fixed = self.settings.get().as_printed || stated.is_some();
         self.fixed_step_size = is_fixed.then_some(self.step_size.get());
         self.lengthen_first_step(run.options.first_step);
         (self.convexification, self.is_certifying) = (T::ZERO, false);
@@ -110,7 +111,7 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
             search.begin_step(scratch);
             // (9).
             let least = self.least_convexification(search);
-            self.convexification = match self.settings.convexification {
+            self.convexification = match self.settings.get().convexification {
                 Convexification::Additive => self.steadied(least),
                 Convexification::Downshift => least + self.margin(least),
                 Convexification::NeverDecreasing => self.never_decreasing(least),
@@ -121,14 +122,17 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
         let (mut solved, begins_to_certify) = once!(place.first, {
             // (11).
             let mut solved = self.solve(search, scratch)?;
-            if self.settings.stops_on_decrease {
+            if self.settings.get().stops_on_decrease {
                 // (17) and (19).
                 let error = search.bundle.mean_error();
                 solved.decrease = error + solved.step_size * search.aggregate().norm_squared();
                 solved.decrease += self.tilt_of_2010(search.step());
                 test_decrease(search, &solved, error, scratch)?;
             }
-            (solved, !self.settings.stops_on_decrease && self.begins_to_certify(search, &solved))
+            (
+                solved,
+                !self.settings.get().stops_on_decrease && self.begins_to_certify(search, &solved),
+            )
         });
         if begins_to_certify {
             solved = once!(place.untilted, self.solve(search, scratch)?);
@@ -140,7 +144,7 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
     /// Steps 2 to 4.
     fn learn(&mut self, search: &mut Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
         // (21).
-        let is_descent = reply.is_descent(descent_share(self.settings.descent));
+        let is_descent = reply.is_descent(descent_share(self.settings.get().descent));
         if self.restarts_as_in_2010(search, reply) {
             return;
         }
@@ -149,12 +153,14 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
             _ if reply.is_verifying => self.resume_after_verification(is_descent),
             (_, false) if self.is_too_bad(reply) => self.correct_step_size(),
             (Some(fixed), true) => self.step_size.set(fixed),
-            (Some(_), false) => self.step_size.scale(self.settings.shrinkage.unwrap_or(T::ONE)),
+            (Some(_), false) => {
+                self.step_size.scale(self.settings.get().shrinkage.unwrap_or(T::ONE))
+            }
             (None, _) => self.adapt_step_size(reply, is_descent),
         }
         self.resume_tilting(search, reply, is_descent);
         // Step 4.
-        if self.settings.drops_idle_cuts {
+        if self.settings.get().drops_idle_cuts {
             search.bundle.retire_idle_cuts(!is_descent);
         }
         search.take(reply, is_descent);
@@ -163,7 +169,7 @@ impl<T: Real, L: Layout<Real = T>> Method for RedistributedMethod<L> {
 
 impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
     pub(super) fn is_tilting(&self) -> bool {
-        self.settings.convexification != Convexification::Downshift && !self.is_certifying
+        self.settings.get().convexification != Convexification::Downshift && !self.is_certifying
     }
 
     /// (7): how far a cut with the given error, taken at the given squared distance, lies below the
@@ -186,7 +192,7 @@ impl<T: Real, L: Layout<Real = T>> RedistributedMethod<L> {
             bundle.tilt(if self.is_tilting() { self.convexification } else { T::ZERO });
             bundle.set_errors(|cut| intercept(cut.error + cut.rounding, cut.distance_squared()));
         }
-        let has_level = !(self.settings.stops_on_decrease || self.settings.as_printed);
+        let has_level = !(self.settings.get().stops_on_decrease || self.settings.get().as_printed);
         let level = if has_level { search.run.least_decrease() } else { -T::INFINITY };
         search.solve_locally(self.step_size.get(), level, scratch)
     }

@@ -98,13 +98,14 @@ impl<T: Real> Changes<T> {
 impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     /// Step 0. Without Hessians there is no curvature yet that a Newton step could use.
     pub(super) fn starts_with_newton_step(&self) -> bool {
-        self.settings.as_printed || L::Attachment::IS_HESSIAN
+        self.settings.get().as_printed || L::Attachment::IS_HESSIAN
     }
 
     /// Step 2 wants a positive definite matrix, and section 4 takes the Hessians' mean, which may be
     /// singular. This curvature stands in for a pivot at fault: μ, or a share of it that suits our μ.
     pub(super) fn fallback_curvature(&self) -> T {
-        let share = if self.settings.as_printed { T::ONE } else { Tuning::of::<L>().seeking_share };
+        let share =
+            if self.settings.get().as_printed { T::ONE } else { Tuning::of::<L>().seeking_share };
         share / self.step_size.get()
     }
 
@@ -118,13 +119,13 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         scratch: &ScratchOf<L>,
     ) -> Option<T> {
         let Track { step, slope, curvature, .. } = &mut self.track;
-        if self.settings.as_printed {
+        if self.settings.get().as_printed {
             return Some(-T::of(0.5) * slope.dot(step));
         }
         step.scale((self.changes.trust / step.norm()).at_most(T::ONE));
         let decrease = -T::of(0.5) * slope.dot(step);
         let ceiling = T::of(ERROR_OF_NEWTON_STEP) * decrease.at_least(promise);
-        run.tighten(self.settings.tightening_factor(), ceiling);
+        run.tighten(self.settings.get().tightening_factor(), ceiling);
         let is_steep = slope.norm() * run.radius() > run.least_decrease();
         if !(decrease > Tuning::of::<L>().least_promise * promise && is_steep) {
             return None;
@@ -139,20 +140,20 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
     /// proximal bundle method does, which finds the kinks in far fewer calls.
     pub(super) fn seek_about_iterate(&mut self, printed: Stage) {
         self.origin.assign(&self.iterate);
-        self.stage = if self.settings.as_printed { printed } else { Stage::AboutCentre };
+        self.stage = if self.settings.get().as_printed { printed } else { Stage::AboutCentre };
     }
 
     /// The run's centre is the paper's pₖ. Ours is that moving point, or the best of a search.
     pub(super) fn moves_centre(&self, reply: &Reply<'_, Bundle<L>>) -> bool {
-        !self.settings.as_printed
-            && (reply.is_descent(descent_share(self.settings.descent))
+        !self.settings.get().as_printed
+            && (reply.is_descent(descent_share(self.settings.get().descent))
                 || (self.stage == Stage::AboutNewtonPoint && reply.gain > T::ZERO))
     }
 
     /// Step 4 runs until (3.17) holds. We leave a Newton point whose proximal point cannot beat the
     /// centre by the `least` decrease.
     pub(super) fn gives_up_search(&self, solved: &Solved<T>, least: T) -> bool {
-        !self.settings.as_printed
+        !self.settings.get().as_printed
             && self.stage == Stage::AboutNewtonPoint
             && !(solved.is_optimal() && solved.decrease > least)
     }
@@ -164,7 +165,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         solved: &Solved<T>,
     ) {
         (self.changes.taken, self.changes.is_finished) = (solved.step_size, solved.is_optimal());
-        if !self.settings.as_printed {
+        if !self.settings.get().as_printed {
             search.run.tighten(T::ONE, T::of(ERROR_OF_PROXIMAL_STEP) * solved.decrease);
         }
     }
@@ -186,7 +187,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         search: &Search<Bundle<L>>,
         reply: &Reply<'_, Bundle<L>>,
     ) -> T {
-        if !self.settings.as_printed {
+        if !self.settings.get().as_printed {
             return T::ZERO;
         }
         let terms = search.bundle.active().map(|(weight, element)| weight * element.rounding);
@@ -199,8 +200,8 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         let (step_size, restraint) = (&mut self.step_size, reply.restraint(self.changes.taken));
         self.changes.has_final_subspaces = false;
         match self.stage {
-            _ if self.settings.as_printed => {}
-            Stage::AboutCentre if reply.is_descent(descent_share(self.settings.descent)) => {
+            _ if self.settings.get().as_printed => {}
+            Stage::AboutCentre if reply.is_descent(descent_share(self.settings.get().descent)) => {
                 step_size.adopt(self.changes.taken);
                 self.changes.balance.after_descent(step_size, reply, restraint);
             }
@@ -219,7 +220,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         list: &mut Checklist<L::Pace>,
         scratch: &ScratchOf<L>,
     ) {
-        if self.settings.as_printed
+        if self.settings.get().as_printed
             || !(L::Attachment::IS_HESSIAN || self.track.curvature.secants > 0)
         {
             return;
@@ -244,7 +245,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
 
     /// The ε of (3.34). Our values and cuts are corrected for their errors already.
     pub(super) fn slack(&self, printed: T) -> T {
-        if self.settings.as_printed { printed } else { T::ZERO }
+        if self.settings.get().as_printed { printed } else { T::ZERO }
     }
 
     /// After (3.34) has failed.
@@ -275,10 +276,10 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         if list.enters(Task::Normals) {
             self.changes.bend = self.track.span_constraints(search, point, list, scratch);
         }
-        if self.settings.as_printed {
+        if self.settings.get().as_printed {
             return self.track.span_differences(search, list, scratch);
         }
-        let is_inexact = self.settings.first_accuracy > T::ZERO;
+        let is_inexact = self.settings.get().first_accuracy > T::ZERO;
         self.track.span_kinks(search, (point, rise), (horizon, is_inexact), list, scratch);
     }
 
@@ -289,7 +290,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         next: Next,
         scratch: &ScratchOf<L>,
     ) -> Next {
-        if next.is_break() && !self.settings.as_printed && !self.changes.has_final_subspaces {
+        if next.is_break() && !self.settings.get().as_printed && !self.changes.has_final_subspaces {
             search.in_turns(|search, list| {
                 let horizon = T::of(FINAL_HORIZON) * search.run.goal();
                 self.read_track(search, ((&search.run.centre, T::ZERO), horizon), list, scratch);
@@ -309,7 +310,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         reply: &Reply<'_, Bundle<L>>,
     ) {
         let is_on_track = self.changes.is_on_track() && self.stage != Stage::AboutCentre;
-        if self.settings.as_printed || L::Attachment::IS_HESSIAN || is_on_track {
+        if self.settings.get().as_printed || L::Attachment::IS_HESSIAN || is_on_track {
             return;
         }
         let mut secant = Framed { step: reply.scratch.any(), slope: reply.scratch.any() };
@@ -329,7 +330,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         let Track { subspaces, curvature, slope, .. } = &mut self.track;
         let mut change = subspaces.project(slope, scratch);
         let before = subspaces.project(&self.iterate_slope, scratch);
-        if !self.settings.as_printed {
+        if !self.settings.get().as_printed {
             let so_far =
                 if self.stage == Stage::AboutNewtonPoint { changes.contraction } else { T::ONE };
             changes.contraction = (so_far * change.norm() / before.norm()).at_most(T::ONE);

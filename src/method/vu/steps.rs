@@ -12,6 +12,7 @@ use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
 use crate::run::{Flow, Limits, Method, Next, Proposal, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf, Supply, Vector, VectorOf};
+use crate::usage::Chosen;
 use crate::{Error, Real};
 
 /// The paper's η.
@@ -27,7 +28,7 @@ pub type Bundle<L> = LocalBundle<Euclidean<L, false>>;
 
 #[derive(Clone)]
 pub struct VuMethod<L: Layout> {
-    pub(super) settings: VuSettings<L::Real>,
+    pub(super) settings: Chosen<VuSettings<L::Real>>,
     /// 1/μ.
     pub(super) step_size: StepSize<L::Real>,
     pub(super) stage: Stage,
@@ -86,7 +87,7 @@ bookmarks! {
 
 impl<T: Real, L: Layout<Real = T>> Blank for VuMethod<L> {
     const BLANK: Self = Self {
-        settings: VuSettings::new(),
+        settings: Chosen::new(VuSettings::new()),
         step_size: StepSize::BLANK,
         stage: Stage::AboutCentre,
         origin: Vector::BLANK,
@@ -116,27 +117,30 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
     const KIND: Kind = Kind::Curved;
 
     fn settings(&self) -> Self::Settings {
-        self.settings
+        self.settings.get()
     }
 
     fn set_settings(&mut self, settings: Self::Settings) {
-        self.settings = settings;
+        self.settings = Chosen::new(settings);
     }
 
     fn check_settings(&self) -> Result<(), Error> {
-        self.settings.check()
+        self.settings.get().check()
     }
 
     fn first_accuracy(&self) -> T {
-        self.settings.first_accuracy
+        self.settings.get().first_accuracy
     }
 
     fn as_printed(&self, _: usize) -> Option<Limits<T>> {
-        self.settings.as_printed.then_some(Limits { tolerance: T::of(TOLERANCE), ..Limits::USUAL })
+        self.settings
+            .get()
+            .as_printed
+            .then_some(Limits { tolerance: T::of(TOLERANCE), ..Limits::USUAL })
     }
 
     fn allows_scaling(&self) -> bool {
-        self.settings.first_step_size.is_none()
+        self.settings.get().first_step_size.is_none()
     }
 
     fn rescale(&mut self, change: &Rescaling<'_, T, L::Variables>) {
@@ -148,7 +152,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
 
     /// Step 0. The start passes as a proximal point, which gives s₀ = g⁰ and U₀ = I.
     fn begin(&mut self, Search { run, .. }: &Search<Bundle<L>>, reply: &Reply<'_, Bundle<L>>) {
-        let stated = self.settings.first_step_size;
+        let stated = self.settings.get().first_step_size;
         self.step_size = StepSize::stated_or_first(stated, T::of(STEP_SIZE), run, &reply.slope);
         self.track.curvature.reset(T::ONE / self.step_size.get());
         (self.stage, self.iterations, self.has_subspaces) = (Stage::AboutCentre, 0, false);
@@ -198,7 +202,7 @@ impl<T: Real, L: Layout<Real = T>> Method for VuMethod<L> {
             self.candidate = self.may_be_proximal_point(search, reply).then_some(candidate);
             self.adapt(search, reply);
             // (3.13), and I ← Î. Idle cuts save us calls.
-            if self.settings.as_printed {
+            if self.settings.get().as_printed {
                 search.bundle.retire_idle_cuts(false);
             }
         }
@@ -229,7 +233,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
             (solved, step_size * search.aggregate().norm_squared())
         });
         // (3.17).
-        if model_error > self.settings.proximity_share() * promise {
+        if model_error > self.settings.get().proximity_share() * promise {
             search.in_turns(|search, list| self.follow_hessians(search, list, scratch))?;
         } else if once!(place.is_descent, self.passes_descent_test(search, value, promise)) {
             once!(place.is_accepted, {
@@ -237,7 +241,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
                 search
                     .in_turns(|search, list| self.accept(search, (&point, value), list, scratch))?;
                 // Step 1.
-                if self.settings.as_printed {
+                if self.settings.get().as_printed {
                     let cut = (model_error + solved.aggregate_error, step_size);
                     let slope = search.measure((model_error, promise), cut, scratch);
                     search.run.stop_if(slope * slope <= search.run.paper_tolerance())?;
@@ -298,7 +302,7 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
 
     /// (3.34). The result of a second search is taken as it is.
     fn passes_descent_test(&self, search: &Search<Bundle<L>>, value: T, promise: T) -> bool {
-        let required = T::of(0.5) * descent_share(self.settings.descent) * promise;
+        let required = T::of(0.5) * descent_share(self.settings.get().descent) * promise;
         let slack = self.slack(search.run.invited_error);
         self.iterations == 0
             || self.stage == Stage::Rerun
@@ -313,12 +317,12 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         list: &mut Checklist<L::Pace>,
         scratch: &ScratchOf<L>,
     ) {
-        if self.settings.as_printed && list.is_due_alone(Task::Recentre) {
+        if self.settings.get().as_printed && list.is_due_alone(Task::Recentre) {
             if self.iterations > 0 {
                 search.make_trial_the_centre(value, scratch);
             }
             // (3.34) needs εᵏ⁺¹ before (3.35) defines it, so it holds from the iteration's start.
-            search.run.invited_error *= self.settings.tightening_factor();
+            search.run.invited_error *= self.settings.get().tightening_factor();
         }
         let rise = value - search.run.centre_value();
         self.read_track(search, ((point, rise), T::INFINITY), list, scratch);

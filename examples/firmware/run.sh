@@ -62,10 +62,10 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
         echo "| \`$method\` | $size | $flash | $ram | $stack | $mean | $worst |" | tee -a target/table.md
 
         within .data "$data" "$bare_data"
-        # Flash, RAM, stack, and the mean and the worst instructions. The aim for DoublyStabilized is
-        # 16 KiB of flash. VariableMetric's worst step meets a dead end, and resets its metric.
+        # Flash, RAM, stack, and the mean and the worst instructions. DoublyStabilized's mean is the
+        # release's. VariableMetric's worst step meets a dead end, and resets its metric.
         case "$method $size" in
-            "DoublyStabilized 10") budget=(30208 3328 1024 14000 80000) ;;
+            "DoublyStabilized 10") budget=(28160 3328 1024 11924 80000) ;;
             "VariableMetric 10") budget=(34816 5120 1152 25000 120000) ;;
             "Constrained 10") budget=(54272 7424 1408 63000 145000) ;;
             "Tuner 3") budget=(98304 7936 1664 150000 440000) ;;
@@ -80,6 +80,10 @@ for method in Proximal Level DoublyStabilized Redistributed Vu VariableMetric Co
     done
 done
 [[ ${1:-} != --write ]] || ../../benches/write-table.sh firmware <target/table.md >/dev/null
+footprint Budgeted 10
+method=Budgeted
+within .data "$data" "$bare_data"
 echo
+echo "With a budget, DoublyStabilized takes $((text - bare_text)) bytes of flash and $((bss - bare_bss)) of RAM."
 grep -E '^cost calibration' target/board.txt
 [[ -z $over_budget ]] || fail "$over_budget"

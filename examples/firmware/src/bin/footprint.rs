@@ -12,7 +12,7 @@ use core::hint::black_box;
 use nonsmooth::hinf::block::{self, Block};
 use nonsmooth::hinf::{Designer, Goal, Job, Pid, Plant, System, Tuner};
 use nonsmooth::nalgebra::SVector;
-use nonsmooth::{Condition, Options, Solver, VariableMetric};
+use nonsmooth::{Budgeted, Condition, Options, Solver, VariableMetric};
 use static_cell::ConstStaticCell;
 
 /// The variables and the room for cuts. `Constrained` has a room of its own, and so many constraints.
@@ -100,6 +100,14 @@ fn main() -> ! {
         let conditions = [Condition::at_most((0.0, unknown()), 0.0); M];
         if let Some(solver) = SOLVER.try_take() {
             exercise(solver, conditions, |solver| _ = black_box(solver.report()));
+        }
+    }
+    if cfg!(method = "Budgeted") {
+        type Paced = Budgeted<nonsmooth::DoublyStabilized<f32, N, B>>;
+        static SOLVER: ConstStaticCell<Paced> = ConstStaticCell::new(Paced::new());
+        if let Some(solver) = SOLVER.try_take() {
+            let _ = black_box(solver.set_budget(black_box(0)));
+            exercise(&mut **solver, (), |solver| _ = black_box(solver.report()));
         }
     }
     if cfg!(method = "Tuner") {

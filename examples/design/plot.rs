@@ -105,7 +105,7 @@ fn step_response(system: &System<f64>, duration: f64) -> Fallible<Curve> {
     let (mut state, mut next, mut output) =
         (vec![0.0; system.states()], vec![0.0; system.states()], [0.0]);
     let samples = (0..=(duration / period).round() as usize).map(|sample| {
-        sampled.advance_into((&state, &[1.0]), &mut next, &mut output);
+        sampled.advance_into(&state, &[1.0], &mut next, &mut output);
         std::mem::swap(&mut state, &mut next);
         (sample as f64 * period, output[0])
     });

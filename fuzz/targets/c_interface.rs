@@ -142,7 +142,7 @@ impl Caller<'_, '_> {
                 23 => on_its_own(|| nonsmoothf_tell(solver, 0.0, x.as_ptr())),
                 22 => {
                     let mut least = 0;
-                    assert_eq!(nonsmoothf_least_budget(solver, &mut least), Code::Ok);
+                    assert_eq!(nonsmoothf_get_least_budget(solver, &mut least), Code::Ok);
                     self.budget = least + self.source.pick(&[0, 1, 5]) * least / 4;
                     on_its_own(|| nonsmoothf_set_budget(solver, self.budget))
                 }

@@ -79,7 +79,7 @@ enum nonsmooth_code
   NONSMOOTH_CODE_OTHER_ERROR = 25,
   // The step has used up its budget, and the next `nonsmooth_ask` goes on with it. It is no error.
   NONSMOOTH_CODE_NOT_READY = 26,
-  // The budget is below what `nonsmooth_least_budget` says.
+  // The budget is below what `nonsmooth_get_least_budget` says.
   NONSMOOTH_CODE_BUDGET_TOO_SMALL = 27,
 };
 #ifndef __cplusplus
@@ -368,7 +368,7 @@ nonsmooth_code nonsmooth_set_limits(struct nonsmooth_solver *solver,
 nonsmooth_code nonsmooth_set_budget(struct nonsmooth_solver *solver, size_t work);
 
 // Writes the least budget for this method, these sizes, and the present bounds and linear constraints.
-nonsmooth_code nonsmooth_least_budget(const struct nonsmooth_solver *solver, size_t *work);
+nonsmooth_code nonsmooth_get_least_budget(const struct nonsmooth_solver *solver, size_t *work);
 
 // Writes what the last start, ask or tell was charged, under a budget.
 nonsmooth_code nonsmooth_get_work(const struct nonsmooth_solver *solver, size_t *work);
@@ -478,7 +478,7 @@ nonsmooth_code nonsmoothf_set_limits(struct nonsmoothf_solver *solver,
 
 nonsmooth_code nonsmoothf_set_budget(struct nonsmoothf_solver *solver, size_t work);
 
-nonsmooth_code nonsmoothf_least_budget(const struct nonsmoothf_solver *solver, size_t *work);
+nonsmooth_code nonsmoothf_get_least_budget(const struct nonsmoothf_solver *solver, size_t *work);
 
 nonsmooth_code nonsmoothf_get_work(const struct nonsmoothf_solver *solver, size_t *work);
 

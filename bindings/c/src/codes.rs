@@ -63,7 +63,7 @@ pub enum Code {
     OtherError = 25,
     /// The step has used up its budget, and the next `nonsmooth_ask` goes on with it. It is no error.
     NotReady = 26,
-    /// The budget is below what `nonsmooth_least_budget` says.
+    /// The budget is below what `nonsmooth_get_least_budget` says.
     BudgetTooSmall = 27,
 }
 

@@ -152,7 +152,7 @@ pub unsafe extern "C" fn nonsmooth_set_budget(solver: *mut Solver<f64>, work: us
 
 /// Writes the least budget for this method, these sizes, and the present bounds and linear constraints.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nonsmooth_least_budget(
+pub unsafe extern "C" fn nonsmooth_get_least_budget(
     solver: *const Solver<f64>,
     work: *mut usize,
 ) -> Code {

@@ -127,7 +127,7 @@ pub unsafe extern "C" fn nonsmoothf_set_budget(solver: *mut Solver<f32>, work: u
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nonsmoothf_least_budget(
+pub unsafe extern "C" fn nonsmoothf_get_least_budget(
     solver: *const Solver<f32>,
     work: *mut usize,
 ) -> Code {

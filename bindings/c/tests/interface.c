@@ -192,7 +192,7 @@ static void a_budget_spreads_the_steps(void) {
     nonsmooth_report unlimited, report;
     nonsmooth_code code;
     GIVES(OK, nonsmooth_minimize(solver, (double[]){40.0, 30.0}, kink, NULL, &unlimited));
-    GIVES(OK, nonsmooth_least_budget(solver, &least));
+    GIVES(OK, nonsmooth_get_least_budget(solver, &least));
     GIVES(BUDGET_TOO_SMALL, nonsmooth_set_budget(solver, least - 1));
     GIVES(OK, nonsmooth_set_budget(solver, least));
     GIVES(OK, nonsmooth_start(solver, x));

@@ -7,12 +7,12 @@ use crate::Real;
 use crate::hinf::structure::{Port, Term};
 use crate::hinf::{Error, Fault, Name, Realization, Structure};
 
-/// A matrix whose every entry is a `block` of one input and one output, with parameters of its own. They
+/// A matrix whose every entry is a `entry` of one input and one output, with parameters of its own. They
 /// come entry by entry, row by row, and are named like `kp[0,1]`.
 ///
 /// The entries share their integrators. With one each, the loop could not be stabilised.
-pub fn full<T: Real, B: Block<T>>(outputs: usize, inputs: usize, block: B) -> Full<B> {
-    Full { size: (outputs, inputs), parameters: count(&block), block }
+pub fn full<T: Real, B: Block<T>>(outputs: usize, inputs: usize, entry: B) -> Full<B> {
+    Full { size: (outputs, inputs), parameters: count(&entry), block: entry }
 }
 
 /// A matrix of like blocks. See [`full`].

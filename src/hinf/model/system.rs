@@ -143,7 +143,7 @@ impl<T: Real, R: Room<Real = T>> System<R> {
 
     /// Writes `A x + B u` to `next` and `C x + D u` to `output`. In discrete time that is one tick
     /// of a controller. Entries beyond the system's sizes are ignored, and come back zero.
-    pub fn advance_into(&self, (state, input): (&[T], &[T]), next: &mut [T], output: &mut [T]) {
+    pub fn advance_into(&self, state: &[T], input: &[T], next: &mut [T], output: &mut [T]) {
         for (i, entry) in next.iter_mut().enumerate() {
             *entry = dot(self.a.row(i), state) + dot(self.b.row(i), input);
         }
@@ -204,7 +204,7 @@ impl<T: Real, const STATES: usize, const SIGNALS: usize> System<Arrays<T, STATES
         input: &SVector<T, SIGNALS>,
     ) -> (SVector<T, STATES>, SVector<T, SIGNALS>) {
         let (mut next, mut output) = ([T::ZERO; STATES], [T::ZERO; SIGNALS]);
-        self.advance_into((state.as_slice(), input.as_slice()), &mut next, &mut output);
+        self.advance_into(state.as_slice(), input.as_slice(), &mut next, &mut output);
         (next.into(), output.into())
     }
 }

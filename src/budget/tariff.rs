@@ -299,7 +299,7 @@ impl Tariff {
                     + when(kind == Kind::Curved, 2 * variables)
                     + 3 * rows
             }
-            Task::SecondChance => 50 + 2 * (self.most_columns() + rows),
+            Task::SecondChance => 50 + cuts / 4 + 2 * (self.most_columns() + rows),
 
             Task::Admit => {
                 20 + 2 * (constraints + cuts + frame)
@@ -333,6 +333,6 @@ impl Tariff {
                 metric + 40 + 2 * (frame + cuts + merge) + 16 * constraints + held
             }
         };
-        60 + 2 * (cuts + most) + 3 * rows + parts * (8 + self.storing() + merge) - merge + own
+        64 + 2 * (cuts + most) + 3 * rows + parts * (8 + self.storing() + merge) - merge + own
     }
 }

@@ -162,6 +162,18 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
         self.store.insert(&NewCut::new(normal, slack, NO_PART), Priority::Essential, scratch);
     }
 
+    fn has_just_had(&self, normal: &VectorOf<L>, slack: T) -> bool {
+        self.store
+            .latest()
+            .any(|(cut, _)| cut.is_feasibility_cut() && cut.error == slack && cut.slope == *normal)
+    }
+
+    fn admit_centre(&mut self) -> bool {
+        let cuts = self.store.qp.cuts_mut().iter_mut();
+        let excluding = cuts.filter(|cut| cut.is_feasibility_cut() && cut.error < T::ZERO);
+        excluding.map(|cut| cut.error = T::ZERO).count() > 0
+    }
+
     fn recentre(
         &mut self,
         step: &VectorOf<L>,
@@ -176,8 +188,10 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
         let length = step.rough_norm();
         for cut in self.store.qp.cuts_mut() {
             let rise = rises.get(usize::from(cut.part)).copied().unwrap_or(T::ZERO);
+            // A feasibility cut is not in the function's units.
+            let typical = if cut.is_objective_cut() { self.steepness } else { T::ZERO };
             cut.error += rise - cut.slope.dot(step)
-                + rounding(rise, cut.steepness.at_least(self.steepness), length);
+                + rounding(rise, cut.steepness.at_least(typical), length);
         }
     }
 

@@ -112,6 +112,12 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         self.newest.map(usize::from) == Some(index)
     }
 
+    /// The cuts that have been through one step at most, with their notes.
+    pub(super) fn latest(&self) -> impl Iterator<Item = (&CutOf<S>, &S::Note)> {
+        let all = self.cuts().iter().zip(&self.notes).zip(&self.ages);
+        all.filter_map(|(both, &age)| (age <= 1).then_some(both))
+    }
+
     /// How often the bundle has been too small to hold the active cuts in this run, up to 65,535.
     pub fn merges(&self) -> u16 {
         self.merges

@@ -250,11 +250,18 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let excluding = HalfSpace::excluding(&search.run.trial, row, scratch);
         let HalfSpace { mut normal, limit, rounding } =
             excluding.inspect_err(|_| search.back_off(scratch))?;
-        // Only a cut that rounding may have defeated is tightened, since two cuts can be the sides
-        // of one equality.
-        let slack = limit - normal.dot(&search.run.centre) - rounding.unwrap_or(T::ZERO);
-        let slack = if search.run.centre_value.is_some() { slack.at_least(T::ZERO) } else { slack };
+        // A cut that rounding may have defeated is tightened, and may then exclude a centre on its edge.
+        // But two cuts can be the sides of one equality, which the dead end that follows shows.
+        let (run, margin) = (&search.run, rounding.unwrap_or(T::ZERO));
+        let least = match (run.has_value(), run.keeps_centre_feasible) {
+            (false, _) => -T::INFINITY,
+            (true, false) => -margin,
+            (true, true) => T::ZERO,
+        };
+        let slack = (limit - normal.dot(&run.centre) - margin).at_least(least);
         search.run.scaling.apply(&mut normal);
+        // The subproblem's own tolerance has let such a one pass, and would again.
+        let is_repeated = search.bundle.has_just_had(&normal, slack);
         if search.pace.is_limited() {
             search.bundle.store_mut().postpone_merge();
         }
@@ -264,7 +271,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         search.run.has_feasibility_cuts = true;
         if search.run.centre_value.is_none() {
             _ = search.enter_domain(scratch);
-        } else if rounding.is_some() {
+        } else if rounding.is_some() || is_repeated {
             search.back_off(scratch);
         }
         Ok(())

@@ -13,7 +13,7 @@ use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Space, VectorOf};
-use crate::{Real, Status, usage};
+use crate::{Real, Status};
 
 /// How often one run may take its scales afresh at a dead end.
 const MOST_SECOND_CHANCES: u8 = 4;
@@ -81,7 +81,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
 
         // A variable that the function hardly feels may still matter through a constraint.
         let has_rows = !search.domain.rows().is_empty();
-        if (usage::INFEASIBLE_ANSWERS.is_possible() && run.has_feasibility_cuts)
+        if run.has_feasibility_cuts()
             || has_rows
             || LayoutOf::<M>::IS_PENALISED
             || search.domain.sphere().is_some()
@@ -140,9 +140,12 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         }
         self.search.pace.pay(Task::SecondChance)?;
         (run.watch, run.second_chances) = (Watch::NEW, run.second_chances + 1);
+        let is_loosened = self.search.admit_centre();
         let terms = self.search.active_terms(scratch);
         self.search.bundle.reset_metric(&mut self.search.pace, scratch);
-        Ok(self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch) || M::Model::HAS_METRIC)
+        Ok(self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch)
+            || M::Model::HAS_METRIC
+            || is_loosened)
     }
 
     /// Returns whether the scales changed.

@@ -97,7 +97,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             }
         }
         self.search.chore.clear();
-        Ok(matches!(chore, Chore::Rescale { .. }))
+        Ok(matches!(chore, Chore::Rescale { .. }) || self.search.run.phase == Phase::Planning)
     }
 
     /// Whether the bundle is in the middle of a change, and can take no cut.

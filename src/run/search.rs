@@ -255,6 +255,15 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         Ok(())
     }
 
+    /// At a dead end, loosens the feasibility cuts that were tightened past the centre, and has no more
+    /// tightened so far. Returns whether there were any.
+    #[inline(always)]
+    pub(super) fn admit_centre(&mut self) -> bool {
+        let is_first = self.run.has_feasibility_cuts() && !self.run.keeps_centre_feasible;
+        self.run.keeps_centre_feasible |= is_first && self.bundle.admit_centre();
+        is_first && self.run.keeps_centre_feasible
+    }
+
     /// After an answer that gave no cut, tries a point nearer the centre.
     pub(super) fn back_off(&mut self, scratch: &ScratchOf<M>) {
         if self.run.centre_value.is_none() {
@@ -281,7 +290,11 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         if self.run.trial == self.run.centre
             || usize::from(self.run.retreats) > RETREATS_PER_BYTE * size_of::<T>()
         {
-            self.run.finish(Status::Stalled);
+            if self.admit_centre() {
+                self.run.phase = Phase::Planning;
+            } else {
+                self.run.finish(Status::Stalled);
+            }
         }
         Ok(())
     }

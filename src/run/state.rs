@@ -91,6 +91,8 @@ pub struct Run<T: Real, N: Size> {
     pub(super) status: Status,
     pub(super) maximizing: bool,
     pub(super) has_feasibility_cuts: bool,
+    /// Whether none of those may be tightened past the centre any more.
+    pub(super) keeps_centre_feasible: bool,
     /// Whether the last step had to be changed much to keep to the domain's rows.
     pub(super) has_missed_rows: bool,
     /// Whether the certificate holds only near its point, as the function may be nonconvex.
@@ -124,6 +126,7 @@ impl<T: Real, N: Size> Blank for Run<T, N> {
         scaling: Scaling::BLANK,
         evidence: None,
         has_feasibility_cuts: false,
+        keeps_centre_feasible: false,
         has_missed_rows: false,
         is_local: false,
         watch: Watch::NEW,
@@ -162,6 +165,11 @@ impl<T: Real, N: Size> Run<T, N> {
     /// Whether the oracle has given a finite value.
     pub fn has_value(&self) -> bool {
         self.centre_value.is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn has_feasibility_cuts(&self) -> bool {
+        usage::INFEASIBLE_ANSWERS.is_possible() && self.has_feasibility_cuts
     }
 
     pub fn centre_value(&self) -> T {

@@ -107,6 +107,56 @@ fn reaches_the_whole_lps_optimum_from_feasible_and_infeasible_starts() {
     });
 }
 
+/// Three walls that the oracle holds to the last bit, and a distance whose minimum lies on all of them. The
+/// function is a million times steeper than their normals are long.
+#[test]
+fn a_strict_oracle_in_raw_units_is_not_asked_beyond_its_walls_again_and_again() {
+    const STEEPNESS: f64 = 1e6;
+    for_each_method!({
+        let (mut solver, mut calls) = (Method::<f64, N, BUNDLE>::new().within(domain()), 0);
+        for seed in 0..40 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let normals = [(); 3].map(|()| Point::from_fn(|_, _| rng.f64() - 0.2));
+            let solution = ONES * 3.0;
+            // The multipliers are all one.
+            let goal = normals.iter().fold(solution, |goal, normal| goal + normal);
+            let oracle = |x: &Point| match normals.iter().find(|a| a.dot(x) > a.dot(&solution)) {
+                Some(a) => Feasibility::Infeasible(Constraint::at_most(*a, a.dot(&solution))),
+                None => Feasibility::Feasible((
+                    STEEPNESS * (x - goal).norm_squared(),
+                    2.0 * STEEPNESS * (x - goal),
+                )),
+            };
+            let report = solver.minimize(&Point::zeros(), oracle).unwrap();
+            assert_eq!(report.status, Status::Converged, "seed {seed}: {report}");
+            assert_close(report.value, STEEPNESS * (solution - goal).norm_squared(), 1e-7);
+            calls += report.calls;
+        }
+        assert!(calls < 40 * 100, "{calls} calls");
+    });
+}
+
+#[test]
+fn two_cuts_can_be_the_sides_of_an_equality() {
+    for_each_method!({
+        let mut solver = Method::<f64, N, BUNDLE>::new().within(domain());
+        for seed in 0..40 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let goal = Point::from_fn(|_, _| 10.0 * rng.f64());
+            let oracle = |x: &Point| match x[0] - x[1] {
+                0.0 => Feasibility::Feasible(((x - goal).abs().sum(), (x - goal).map(f64::signum))),
+                miss => Feasibility::Infeasible(Constraint::at_most(
+                    Point::new(1.0, -1.0, 0.0, 0.0, 0.0) * miss.signum(),
+                    0.0,
+                )),
+            };
+            let report = solver.minimize(&ONES, oracle).unwrap();
+            assert_eq!(report.status, Status::Converged, "seed {seed}: {report}");
+            assert_close(report.value, (goal[0] - goal[1]).abs(), 1e-7);
+        }
+    });
+}
+
 /// With fewer slots than binding cuts the last digits may never come, but no claim may be false.
 #[test]
 fn a_small_bundle_merges_feasibility_cuts_safely() {

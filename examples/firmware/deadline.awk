@@ -29,7 +29,7 @@ FNR == NR {
     require(steps >= 1000 && converged > 0, "too few steps, or no run converges")
     # Compilers differ a little.
     stated = stated_stack[method, domain, budget > 0]
-    require(size != 10 || stack <= 1.05 * stated, "the stack is " stack ", and the manual says " stated)
+    require(!is_stated || stack <= 1.05 * stated, "the stack is " stack ", and the manual says " stated)
 }
 
 budget == 0 {
@@ -54,7 +54,7 @@ budget == 0 {
 
 {
     require(fingerprint == paced_fingerprint, "the points depend on the budget")
-    require(size != 10 || budget == stated_least[method, domain], "the least budget is not the manual's")
+    require(!is_stated || budget == stated_least[method, domain], "the least budget is not the manual's")
     printf "| %s | %s | %d | %d | %d | %d | %.1f | %d | %d |\n", method, domain, free_mean, free_worst, budget,
         paced_worst, paced_asks, free_stack, most_stack
     rows++

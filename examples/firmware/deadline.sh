@@ -10,7 +10,8 @@ source ./cortex-m4.sh
 require_cortex_m4
 cross_build build core --release --bin deadline
 emulate target/thumbv7em-none-eabihf/release/deadline >target/deadline.txt || fail "a call gave an error"
-awk -v size="${SIZE:-10}" -f deadline.awk ../../docs/deadlines.md target/deadline.txt >target/deadline.md ||
+[[ ${SIZE:-10} == 10 && ${1:-} != --write ]] && is_stated=1 || is_stated=0
+awk -v size="${SIZE:-10}" -v is_stated=$is_stated -f deadline.awk ../../docs/deadlines.md target/deadline.txt >target/deadline.md ||
     has_failed=true
 if [[ ${1:-} == --write ]]; then
     ../../benches/write-table.sh deadline <target/deadline.md

@@ -33,7 +33,7 @@ FNR == NR {
 }
 
 budget == 0 {
-    free_fingerprint = fingerprint; free_steps = steps / $7; free_mean = mean
+    free_fingerprint = fingerprint; free_steps = steps; free_mean = mean
     free_worst = worst_step; free_stack = stack; most_stack = 0; paced_asks = 0
     next
 }
@@ -42,7 +42,7 @@ budget == 0 {
     require(worst_call <= budget, "a call took " worst_call " of a budget of " budget)
     may_round_differently = size > 16 || $1 == "Constrained"
     require(fingerprint == free_fingerprint || may_round_differently, "a budget has changed the points")
-    require(steps / $7 <= 1.5 * free_steps, "a budget costs over half as many calls again")
+    require(steps <= 1.5 * free_steps, "a budget costs over half as many calls again")
     most_stack = stack > most_stack ? stack : most_stack
 }
 

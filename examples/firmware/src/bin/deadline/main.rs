@@ -84,11 +84,15 @@ impl Tally {
         Some(())
     }
 
-    /// Solves one case after another, from a cold start and then after a drift.
+    /// Solves one case after another, from a cold start and then after a drift, until it `has_enough`.
     #[inline(never)]
-    fn of(subject: &mut dyn Subject, may_be_nonconvex: bool) -> Option<Self> {
+    fn of(
+        subject: &mut dyn Subject,
+        may_be_nonconvex: bool,
+        has_enough: &dyn Fn(&Self) -> bool,
+    ) -> Option<Self> {
         let mut tally = Self::default();
-        while tally.steps < LEAST_STEPS {
+        while !has_enough(&tally) {
             let mut case = Case::new(tally.runs / 2, may_be_nonconvex);
             subject.prepare(&case, Options::new().tolerance(1e-3).max_calls(20 * N))?;
             tally.call(|| subject.start(&case.start)).ok()?;
@@ -117,12 +121,13 @@ fn compare(
         );
         mean
     };
-    let mean = print(0, &Tally::of(plain, may_be_nonconvex)?);
+    let free = Tally::of(plain, may_be_nonconvex, &|tally| tally.steps >= LEAST_STEPS)?;
+    let mean = print(0, &free);
     twin.prepare(&Case::new(0, false), Options::new())?;
     let least = twin.least_budget();
     for budget in [mean.max(least), least] {
         twin.set_budget(budget).ok()?;
-        print(budget, &Tally::of(twin, may_be_nonconvex)?);
+        print(budget, &Tally::of(twin, may_be_nonconvex, &|tally| tally.runs >= free.runs)?);
     }
     Some(())
 }

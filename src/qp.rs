@@ -16,16 +16,14 @@
 //! # Ok::<(), nonsmooth::Error>(())
 //! ```
 
-use core::marker::PhantomData;
-
 use nalgebra::SVector;
 
-use crate::active_set::{self, Aim, NewCut, Shape, Subproblem};
+use crate::active_set::{self, Aim, ExtentsIn, NewCut, Subproblem};
 use crate::budget::Unmetered;
 use crate::domain::{Domain, Region, Set, Unconstrained};
 use crate::error::require;
 use crate::linalg::first_non_finite;
-use crate::storage::{Blank, Const, Scratch, Size, Space, Vector};
+use crate::storage::{Blank, Const, Scratch, Size, Vector};
 use crate::{Error, Real};
 
 /// Which subproblem to solve. The model is m(d) = maxⱼ (gⱼ·d − eⱼ).
@@ -116,20 +114,8 @@ pub struct Qp<T: Real, const N: usize, const B: usize, D: Domain<T, N> = Unconst
 }
 
 /// The shape of a subproblem with `B` cuts over the set `D`.
-#[derive(Clone)]
-struct Over<D, const B: usize>(PhantomData<D>);
-
-impl<D: Set, const B: usize> Space for Over<D, B> {
-    type Real = D::Real;
-    type Variables = D::Variables;
-}
-
-impl<D: Set + Send, const B: usize> Shape for Over<D, B> {
-    type Cuts = Const<B>;
-    type Parts = Const<1>;
-    type Columns = D::Columns<Const<B>>;
-    type Pace = Unmetered;
-}
+type Over<D, const B: usize> =
+    ExtentsIn<D, Const<B>, Const<1>, <D as Set>::Columns<Const<B>>, Unmetered>;
 
 impl<T: Real, const N: usize, const B: usize, D: Domain<T, N>> Qp<T, N, B, D> {
     /// A subproblem with no cuts, over the whole space.

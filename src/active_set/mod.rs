@@ -15,5 +15,5 @@ mod working_set;
 
 pub use constraints::{Constraints, RowId};
 pub use cut::{Aim, Cut, CutOf, NO_PART, NewCut, Outcome, ROUNDINGS, Solved, is_raised};
-pub use shape::Shape;
+pub use shape::{ExtentsIn, Shape};
 pub use subproblem::Subproblem;

@@ -1,12 +1,10 @@
 //! A bundle whose cuts are lower bounds everywhere.
 
-use core::marker::PhantomData;
-
 use super::combination::{Combination, Specks};
 use super::model::{Model, ORACLE_ROUNDINGS, Piece, RegionOf, rounding};
-use super::store::{Priority, Store, Stored};
+use super::store::{Priority, Store};
 use crate::Real;
-use crate::active_set::{Aim, Constraints, NO_PART, NewCut, Shape, Solved};
+use crate::active_set::{Aim, Constraints, ExtentsIn, NO_PART, NewCut, Solved};
 use crate::budget::Paced;
 use crate::domain::Set;
 use crate::layout::{Attachment, Layout};
@@ -20,31 +18,20 @@ use crate::storage::{Blank, ScratchOf, Space, Supply, TempOf, Vector, VectorOf};
 /// from far away therefore stays a true lower bound, and cannot fake a certificate.
 #[derive(Clone)]
 pub struct ConvexBundle<L: Layout> {
-    store: Store<ConvexShape<L>>,
+    store: Store<ConvexShape<L>, L::Attachment>,
     /// Each part's value at the centre.
     values: Vector<L::Real, L::Parts>,
     /// The mean steepness of the last solution's cuts, for each part.
     steepness: L::Real,
 }
 
-#[derive(Clone)]
-pub struct ConvexShape<L>(PhantomData<L>);
-
-impl<L: Layout> Space for ConvexShape<L> {
-    type Real = L::Real;
-    type Variables = L::Variables;
-}
-
-impl<L: Layout> Shape for ConvexShape<L> {
-    type Cuts = L::Cuts;
-    type Parts = L::Parts;
-    type Columns = <L::Domain as Set>::Columns<L::Cuts>;
-    type Pace = L::Pace;
-}
-
-impl<L: Layout> Stored for ConvexShape<L> {
-    type Note = L::Attachment;
-}
+type ConvexShape<L> = ExtentsIn<
+    L,
+    <L as Layout>::Cuts,
+    <L as Layout>::Parts,
+    <<L as Layout>::Domain as Set>::Columns<<L as Layout>::Cuts>,
+    <L as Layout>::Pace,
+>;
 
 impl<L: Layout> Space for ConvexBundle<L> {
     type Real = L::Real;
@@ -76,17 +63,18 @@ impl<T: Real, L: Layout<Real = T>> ConvexBundle<L> {
 impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
     type Layout = L;
     type Shape = ConvexShape<L>;
+    type Note = L::Attachment;
     type Coordinates<'a> = ();
 
     const IS_LOCAL: bool = false;
     /// An answer's slope twice, its step, its cut, and two to merge cuts for it.
     const TEMPORARIES: usize = 6;
 
-    fn store(&self) -> &Store<Self::Shape> {
+    fn store(&self) -> &Store<Self::Shape, Self::Note> {
         &self.store
     }
 
-    fn store_mut(&mut self) -> &mut Store<Self::Shape> {
+    fn store_mut(&mut self) -> &mut Store<Self::Shape, Self::Note> {
         &mut self.store
     }
 

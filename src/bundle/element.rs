@@ -36,11 +36,6 @@ impl<T: Real, L: Layout<Real = T>> Element<L> {
     }
 
     #[inline(always)]
-    pub(super) fn source(&self) -> Source {
-        self.attachment.tag().map_or(Source::Objective, |tag| tag.source)
-    }
-
-    #[inline(always)]
     pub(super) fn set_tag(&mut self, tag: Tag<T>) {
         if let Some(own) = self.attachment.tag_mut() {
             *own = tag;
@@ -85,6 +80,13 @@ impl<T: Real, L: Layout<Real = T>> Blank for Element<L> {
 }
 
 impl<T: Real, L: Layout<Real = T>> Blend<T> for Element<L> {
+    const HAS_TAGS: bool = L::IS_PENALISED;
+
+    #[inline(always)]
+    fn source(&self) -> Source {
+        self.attachment.tag().map_or(Source::Objective, |tag| tag.source)
+    }
+
     fn blend(&mut self, share: T, other: &Self) {
         let mix = |own: &mut T, other: &T| Payload::blend(own, share, other);
         mix(&mut self.scatter, &other.scatter);

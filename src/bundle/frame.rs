@@ -1,16 +1,11 @@
 //! The coordinates in which a local bundle's subproblem is posed.
 
-use core::marker::PhantomData;
-
 use num_traits::ConstZero;
 
-use super::element::Element;
-use super::store::Stored;
-use crate::Real;
-use crate::active_set::{Aim, Constraints, RowId, Shape, Solved, Subproblem};
+use crate::active_set::{Aim, Constraints, ExtentsIn, RowId, Solved, Subproblem};
 use crate::budget::Paced;
 use crate::domain::{Region, Set};
-use crate::layout::{Attachment, Layout, Source};
+use crate::layout::{Attachment, Layout};
 use crate::storage::{Blank, Capacity, ScratchOf, Space, TempOf, VectorOf};
 
 pub type DomainOf<F> = <<F as Frame>::Layout as Layout>::Domain;
@@ -75,31 +70,15 @@ pub trait Frame: Space + Blank {
 }
 
 /// The shape of the subproblem in the frame `F`.
-#[derive(Clone)]
-pub struct LocalShape<F>(PhantomData<F>);
+pub type LocalShape<F> = ShapeOf<<F as Frame>::Layout, <F as Frame>::Columns>;
 
-impl<F: Frame> Space for LocalShape<F> {
-    type Real = F::Real;
-    type Variables = F::Variables;
-}
-
-impl<F: Frame> Shape for LocalShape<F> {
-    type Cuts = <F::Layout as Layout>::Cuts;
-    type Parts = <<F::Layout as Layout>::Attachment as Attachment<F::Real>>::Models;
-    type Columns = F::Columns;
-    type Pace = <F::Layout as Layout>::Pace;
-}
-
-impl<T: Real, F: Frame<Real = T>> Stored for LocalShape<F> {
-    type Note = Element<F::Layout>;
-
-    const HAS_TAGS: bool = F::Layout::IS_PENALISED;
-
-    #[inline(always)]
-    fn source(element: &Self::Note) -> Source {
-        element.source()
-    }
-}
+type ShapeOf<L, C> = ExtentsIn<
+    L,
+    <L as Layout>::Cuts,
+    <<L as Layout>::Attachment as Attachment<<L as Space>::Real>>::Models,
+    C,
+    <L as Layout>::Pace,
+>;
 
 /// The scaled variables themselves.
 #[derive(Clone)]

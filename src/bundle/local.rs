@@ -9,7 +9,7 @@ use super::store::{Priority, Store};
 use crate::Real;
 use crate::active_set::{Aim, Constraints, CutOf, NO_PART, NewCut, Solved};
 use crate::budget::{Bookmark, Pace, Paced, Task};
-use crate::layout::{Attachment, Layout, Source};
+use crate::layout::{Attachment, Blend, Layout, Source};
 use crate::linalg::Rescaling;
 use crate::real::{Limit, root_epsilon, roundings};
 use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Temp, TempOf, VectorOf};
@@ -29,7 +29,7 @@ pub struct Framed<'a, T: Real, N: Size> {
 /// The answers of a function that may be nonconvex, in the frame `F`.
 #[derive(Clone)]
 pub struct LocalBundle<F: Frame> {
-    pub(super) store: Store<LocalShape<F>>,
+    pub(super) store: Store<LocalShape<F>, Element<F::Layout>>,
     pub(super) frame: F,
     value: F::Real,
     /// How many cuts have left a frame that is being reset.
@@ -212,17 +212,18 @@ impl<T: Real, L: Layout<Real = T>> LocalBundle<Euclidean<L, true>> {
 impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
     type Layout = F::Layout;
     type Shape = LocalShape<F>;
+    type Note = Element<F::Layout>;
     type Coordinates<'a> = Framed<'a, T, F::Variables>;
 
     const IS_LOCAL: bool = F::IS_LOCAL;
     const HAS_METRIC: bool = F::IS_LEARNT;
     const TEMPORARIES: usize = if F::Layout::IS_PENALISED { 24 } else { 16 };
 
-    fn store(&self) -> &Store<Self::Shape> {
+    fn store(&self) -> &Store<Self::Shape, Self::Note> {
         &self.store
     }
 
-    fn store_mut(&mut self) -> &mut Store<Self::Shape> {
+    fn store_mut(&mut self) -> &mut Store<Self::Shape, Self::Note> {
         &mut self.store
     }
 

@@ -1,12 +1,12 @@
 //! What the run needs of a bundle.
 
 use super::combination::{Combination, Specks};
-use super::store::{Priority, Store, Stored};
+use super::store::{Priority, Store};
 use crate::Real;
-use crate::active_set::{Aim, Solved};
+use crate::active_set::{Aim, Shape, Solved};
 use crate::budget::{Pace, Paced, Task, bookmarks, once};
 use crate::domain::{Region, Shortening, Tangent};
-use crate::layout::{Layout, PayloadOf};
+use crate::layout::{Blend, Layout, PayloadOf};
 use crate::linalg::Rescaling;
 use crate::storage::{Blank, ScratchOf, Space, TempOf, VectorOf};
 use num_traits::ConstZero;
@@ -43,7 +43,8 @@ pub struct Piece<'a, L: Layout> {
 
 pub trait Model: Space + Blank {
     type Layout: Layout<Real = Self::Real, Variables = Self::Variables>;
-    type Shape: Stored<Real = Self::Real, Variables = Self::Variables, Pace = PaceOf<Self>>;
+    type Shape: Shape<Real = Self::Real, Variables = Self::Variables, Pace = PaceOf<Self>>;
+    type Note: Blend<Self::Real>;
     /// What it works out once for a step and a slope, and uses for every change that they bring.
     type Coordinates<'a>;
 
@@ -54,8 +55,8 @@ pub trait Model: Space + Blank {
     /// How many vectors a step holds at once over the whole space, at most.
     const TEMPORARIES: usize;
 
-    fn store(&self) -> &Store<Self::Shape>;
-    fn store_mut(&mut self) -> &mut Store<Self::Shape>;
+    fn store(&self) -> &Store<Self::Shape, Self::Note>;
+    fn store_mut(&mut self) -> &mut Store<Self::Shape, Self::Note>;
 
     /// Drops every cut, and any metric.
     fn clear(&mut self);

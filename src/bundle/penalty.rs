@@ -10,7 +10,7 @@ use super::model::rounding;
 use super::store::{PENALTY, Priority};
 use crate::Real;
 use crate::active_set::{Cut, CutOf, NewCut};
-use crate::layout::{Attachment, Source, Tag};
+use crate::layout::{Attachment, Blend, Source, Tag};
 use crate::real::Limit;
 use crate::storage::{ScratchOf, Size, Vector, VectorOf};
 

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::local::{Framed, LocalBundle};
 use crate::Real;
-use crate::layout::Source;
+use crate::layout::{Blend, Source};
 
 /// Each of two answers on a quadratic lies equally far above the other's cut. Two count as on one
 /// piece if those heights differ by less than this share of their sum.

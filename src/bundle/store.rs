@@ -4,7 +4,7 @@ use super::model::Tangents;
 use crate::active_set::{Aim, CutOf, NO_PART, NewCut, RowId, Shape, Solved, Subproblem};
 use crate::budget::Paced;
 use crate::domain::{Region, Set};
-use crate::layout::{Blend, Source};
+use crate::layout::Blend;
 use crate::storage::{Blank, List, ScratchOf, Size, Supply, VectorOf};
 use crate::{Real, usage};
 
@@ -30,23 +30,11 @@ pub const fn least_cuts(parts: usize) -> usize {
     parts.saturating_mul(2).saturating_add(2)
 }
 
-/// A subproblem's shape, and the note beside each cut that is averaged whenever the cuts are.
-pub trait Stored: Shape {
-    type Note: Blend<Self::Real>;
-
-    /// Whether one part's cuts may belong to different functions, which their notes then name.
-    const HAS_TAGS: bool = false;
-
-    #[inline(always)]
-    fn source(_note: &Self::Note) -> Source {
-        Source::Objective
-    }
-}
-
+/// The cuts, each with a note `X` that is averaged whenever they are.
 #[derive(Clone)]
-pub struct Store<S: Stored> {
+pub struct Store<S: Shape, X: Blend<S::Real>> {
     pub(super) qp: Subproblem<S>,
-    pub(super) notes: List<S::Note, S::Cuts>,
+    pub(super) notes: List<X, S::Cuts>,
     /// How many steps each cut has been through, up to 255.
     ages: List<u8, S::Cuts>,
     /// The last answer's cut, until a step has begun.
@@ -57,7 +45,7 @@ pub struct Store<S: Stored> {
     pub(super) tangents: Tangents<S::Real, S::Pace>,
 }
 
-impl<S: Stored> Blank for Store<S> {
+impl<S: Shape, X: Blend<S::Real>> Blank for Store<S, X> {
     const BLANK: Self = {
         if let (Some(cuts), Some(parts)) = (S::Cuts::FIXED, S::Parts::FIXED) {
             assert!(parts >= 1, "the function must have at least one part");
@@ -84,7 +72,7 @@ impl<S: Stored> Blank for Store<S> {
     }
 }
 
-impl<T: Real, S: Stored<Real = T>> Store<S> {
+impl<T: Real, S: Shape<Real = T>, X: Blend<T>> Store<S, X> {
     pub(super) fn clear(&mut self) {
         self.qp.clear();
         (self.newest, self.merges, self.tangents) = (None, 0, Tangents::BLANK);
@@ -102,9 +90,13 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         self.qp.columns()
     }
 
+    pub fn room(&self) -> usize {
+        self.qp.capacity()
+    }
+
     /// The room for cuts, less one for each part after the first.
     pub fn capacity(&self) -> usize {
-        self.qp.capacity() + 1 - self.parts()
+        self.room() + 1 - self.parts()
     }
 
     /// Whether a cut is the last answer's, and no step has begun since.
@@ -113,7 +105,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     }
 
     /// The cuts that have been through one step at most, with their notes.
-    pub(super) fn latest(&self) -> impl Iterator<Item = (&CutOf<S>, &S::Note)> {
+    pub(super) fn latest(&self) -> impl Iterator<Item = (&CutOf<S>, &X)> {
         let all = self.cuts().iter().zip(&self.notes).zip(&self.ages);
         all.filter_map(|(both, &age)| (age <= 1).then_some(both))
     }
@@ -221,7 +213,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     }
 
     /// The notes of one part's cuts that have weight, with it.
-    pub(super) fn weighted(&self, part: usize) -> impl Iterator<Item = (T, &S::Note)> {
+    pub(super) fn weighted(&self, part: usize) -> impl Iterator<Item = (T, &X)> {
         self.cuts().iter().zip(&self.notes).filter_map(move |(cut, note)| {
             (usize::from(cut.part) == part && cut.weight > T::ZERO).then_some((cut.weight, note))
         })
@@ -233,7 +225,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
         cut: &NewCut<'_, T, S::Variables>,
         priority: Priority,
         scratch: &ScratchOf<S>,
-    ) -> Option<&mut S::Note> {
+    ) -> Option<&mut X> {
         // One part of a sum often gives the same cut again while the others change.
         let repeats = |old: &CutOf<S>| {
             old.part == cut.part
@@ -241,7 +233,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
                 && old.error >= cut.error
                 && old.slope == *cut.slope
         };
-        let known = if self.parts() > 1 && !S::HAS_TAGS {
+        let known = if self.parts() > 1 && !X::HAS_TAGS {
             self.cuts().iter().position(repeats)
         } else {
             None
@@ -255,7 +247,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
                 let index = self.free_slot(priority, scratch)?;
                 if priority == Priority::Essential
                     && cut.part != NO_PART
-                    && !(S::HAS_TAGS && cut.part == PENALTY)
+                    && !(X::HAS_TAGS && cut.part == PENALTY)
                 {
                     self.newest = Some(index as u16);
                 }
@@ -268,7 +260,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
 
     /// Makes a cut that has come again as young as a new one, and returns its note.
     #[inline(always)]
-    pub(super) fn renew(&mut self, index: usize) -> Option<&mut S::Note> {
+    pub(super) fn renew(&mut self, index: usize) -> Option<&mut X> {
         *self.ages.get_mut(index)? = 0;
         self.notes.get_mut(index)
     }
@@ -282,7 +274,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     /// dropped: the last solution then stays optimal, which is all that convergence needs.
     fn free_slot(&mut self, priority: Priority, scratch: &ScratchOf<S>) -> Option<usize> {
         let count = self.cuts().len();
-        if count < self.qp.capacity() {
+        if count < self.room() {
             return Some(count);
         }
         let idle = self.lowest_idle();
@@ -312,15 +304,15 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     /// Cuts of different constraints cannot merge, so in too small a bundle one must go.
     fn lightest_of_penalty(&self) -> Option<usize> {
         let lightness = |_, cut: &CutOf<S>, _| (cut.part == PENALTY).then_some(-cut.weight);
-        S::HAS_TAGS.then(|| self.highest(lightness)).flatten()
+        X::HAS_TAGS.then(|| self.highest(lightness)).flatten()
     }
 
     /// The index with the highest score, of those that have one.
-    fn highest<X: PartialOrd>(
+    fn highest<Score: PartialOrd>(
         &self,
-        score: impl Fn(usize, &CutOf<S>, u8) -> Option<X>,
+        score: impl Fn(usize, &CutOf<S>, u8) -> Option<Score>,
     ) -> Option<usize> {
-        let mut best: Option<(X, usize)> = None;
+        let mut best: Option<(Score, usize)> = None;
         for (index, (cut, &age)) in self.cuts().iter().zip(&self.ages).enumerate() {
             if let Some(score) = score(index, cut, age)
                 && best.as_ref().is_none_or(|(best, _)| score > *best)
@@ -336,7 +328,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     #[cfg_attr(target_os = "none", inline(never))]
     fn make_room(&mut self, scratch: &ScratchOf<S>) -> Option<usize> {
         let cuts = self.cuts();
-        let source = |index: usize| self.notes.get(index).filter(|_| S::HAS_TAGS).map(S::source);
+        let source = |index: usize| self.notes.get(index).filter(|_| X::HAS_TAGS).map(X::source);
         let is_sibling = |(index, part): (usize, u16), other: usize, cut: &CutOf<S>| {
             cut.active && cut.part == part && other != index && source(other) == source(index)
         };
@@ -389,11 +381,7 @@ impl<T: Real, S: Stored<Real = T>> Store<S> {
     /// Puts the function's cuts that have no weight out of the model, and first in line for eviction,
     /// unless `spare` says otherwise of their notes. Those that go are shown to `retire`.
     #[inline(never)]
-    pub(super) fn retire_idle_cuts(
-        &mut self,
-        spare: impl Fn(&S::Note) -> bool,
-        retire: impl Fn(&mut S::Note),
-    ) {
+    pub(super) fn retire_idle_cuts(&mut self, spare: impl Fn(&X) -> bool, retire: impl Fn(&mut X)) {
         for (index, (note, &age)) in self.notes.iter_mut().zip(&self.ages).enumerate() {
             // No subproblem has seen a cut of age zero.
             let is_idle =

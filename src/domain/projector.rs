@@ -1,30 +1,13 @@
 //! Projection on a domain, outside any run.
 
-use core::marker::PhantomData;
-
 use super::{Region, Set};
 use crate::Error;
-use crate::active_set::{Shape, Subproblem};
+use crate::active_set::{ExtentsIn, Subproblem};
 use crate::budget::Unmetered;
-use crate::storage::{Blank, Capacity, Const, Counts, Size, Space, VectorOf};
+use crate::storage::{Blank, Capacity, Const, Counts, Size, VectorOf};
 
 /// A subproblem without cuts in the space of `D`, with room for `M` active rows.
-pub struct Projector<D: Set, M: Size>(Subproblem<RowsOnly<D, M>>);
-
-#[derive(Clone)]
-struct RowsOnly<D, M>(PhantomData<fn(D, M)>);
-
-impl<D: Set, M: Size> Space for RowsOnly<D, M> {
-    type Real = D::Real;
-    type Variables = D::Variables;
-}
-
-impl<D: Set, M: Size> Shape for RowsOnly<D, M> {
-    type Cuts = Const<0>;
-    type Parts = Const<1>;
-    type Columns = M;
-    type Pace = Unmetered;
-}
+pub struct Projector<D: Set, M: Size>(Subproblem<ExtentsIn<D, Const<0>, Const<1>, M, Unmetered>>);
 
 impl<D: Set, M: Size> Projector<D, M> {
     /// A projector with the memory for a `domain` that has rows.

@@ -2,12 +2,20 @@
 
 use nalgebra::SMatrix;
 
-use super::conditions::{Given, Tag};
+use super::conditions::{Given, Source, Tag};
 use crate::storage::{Blank, Const, Counts, Size};
 use crate::{Error, Payload, Real};
 
 /// Data that is averaged when cuts are merged.
 pub trait Blend<T>: Blank {
+    /// Whether one part's cuts may have different sources, which must not be mixed.
+    const HAS_TAGS: bool = false;
+
+    #[inline(always)]
+    fn source(&self) -> Source {
+        Source::Objective
+    }
+
     /// Becomes (1 − `share`)·`self` + `share`·`other`.
     fn blend(&mut self, share: T, other: &Self);
 }

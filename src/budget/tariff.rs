@@ -1,7 +1,7 @@
 //! The price of each task.
 //!
 //! Prices are counted in passes: a product of two vectors, or the like, with the scalar work around
-//! it. Each formula follows its task's loops, and lies a fifth or more above the most instructions
+//! it. Each formula follows its task's loops, and lies a tenth or more above the most instructions
 //! that the task was seen to take on a Cortex-M4. `examples/firmware/deadline.sh` checks their sums.
 
 use crate::storage::{Blank, Supply};
@@ -120,6 +120,8 @@ pub struct Tariff {
     pub payload: usize,
     /// The passes that take a vector into the metric.
     pub frame: usize,
+    /// Whether there is a metric, and it is a full matrix.
+    pub is_dense: bool,
     pub has_bounds: bool,
     pub is_ball: bool,
 }
@@ -134,6 +136,7 @@ impl Blank for Tariff {
         constraints: 0,
         payload: 0,
         frame: 0,
+        is_dense: false,
         has_bounds: false,
         is_ball: false,
     };
@@ -190,7 +193,7 @@ impl Tariff {
 
     /// In a metric, bounds take columns too.
     fn has_bound_rows(&self) -> bool {
-        self.has_bounds && self.frame >= self.variables
+        self.has_bounds && self.is_dense
     }
 
     fn most_columns(&self) -> usize {
@@ -322,7 +325,7 @@ impl Tariff {
         let merge = self.passes(Task::Merge(most));
         // A limited metric is renewed in one piece.
         let metric =
-            2 * cuts + 4 * frame + if frame < variables { (4 * cuts + frame) * frame } else { 0 };
+            2 * cuts + 4 * frame + if self.is_dense { 0 } else { (4 * cuts + frame) * frame };
         let own = match self.kind {
             Kind::Convex => 0,
             Kind::Local => 3 * cuts,

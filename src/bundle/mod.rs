@@ -20,9 +20,7 @@ pub use convex::ConvexBundle;
 pub use element::Element;
 pub use frame::{Euclidean, Frame};
 pub use local::{Framed, LocalBundle};
-#[cfg(feature = "alloc")]
-pub use metric::is_dense;
-pub use metric::{Metric, frame_passes};
+pub use metric::{Metric, frame_passes, is_dense};
 pub use model::{Model, ORACLE_ROUNDINGS, PaceOf, Piece, RegionOf};
 pub use penalty::Linear;
 pub use store::Priority;

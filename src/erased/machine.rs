@@ -147,15 +147,15 @@ where
     }
 
     fn set_budget(&mut self, work: usize) -> Result<(), Error> {
-        self.solver.limit_work(work)
+        self.solver.set_budget(work)
     }
 
     fn least_budget(&self) -> usize {
-        self.solver.least_work()
+        self.solver.least_budget()
     }
 
     fn work(&self) -> usize {
-        self.solver.last_work()
+        self.solver.work()
     }
 
     fn poll(&mut self) -> Poll<Option<&[T]>> {

@@ -54,7 +54,7 @@ impl<F: Family, C: Contents<Const<N>>, const N: usize, const B: usize> Meterable
 /// [`Solver::ask`](crate::Solver::ask) when it is called by that path, spend as many budgets as they
 /// need. Three things differ from `S`:
 ///
-/// - While a step is not ready, `add_cut` gives [`Error::NotReady`].
+/// - While a step is not ready, `add_cut` gives [`Error::NotReady`], and `recover` gives `None`.
 /// - `start` may leave it to `ask` to find that the domain is empty. The run then ends as
 ///   [`Infeasible`](crate::Status::Infeasible).
 /// - `start` and `warm_start` give [`Error::BudgetTooSmall`] if a new domain has raised the least budget.
@@ -86,16 +86,16 @@ impl<F: Family, C: Contents<Const<N>>, const N: usize, const B: usize>
 }
 
 impl<F: Family, L: Layout<Pace = Meter>> Minimizer<F, L> {
-    pub(crate) fn limit_work(&mut self, work: usize) -> Result<(), Error> {
+    pub(crate) fn set_budget(&mut self, work: usize) -> Result<(), Error> {
         let tariff = self.driver.tariff();
         self.driver.search.pace.set_budget(work, tariff)
     }
 
-    pub(crate) fn least_work(&self) -> usize {
+    pub(crate) fn least_budget(&self) -> usize {
         self.driver.search.pace.least(self.driver.tariff())
     }
 
-    pub(crate) fn last_work(&self) -> usize {
+    pub(crate) fn work(&self) -> usize {
         self.driver.search.pace.spent()
     }
 }
@@ -106,17 +106,17 @@ impl<F: Family, L: Layout<Pace = Meter>, S: Meterable<Twin = Minimizer<F, L>>> B
     /// # Errors
     /// [`Error::BudgetTooSmall`], which leaves the budget as it was.
     pub fn set_budget(&mut self, work: usize) -> Result<(), Error> {
-        self.0.limit_work(work)
+        self.0.set_budget(work)
     }
 
     /// The least budget for this method, these sizes and the present domain.
     pub fn least_budget(&self) -> usize {
-        self.0.least_work()
+        self.0.least_budget()
     }
 
     /// What the last call was charged. To learn what whole steps need, set a budget of `usize::MAX`.
     pub fn work(&self) -> usize {
-        self.0.last_work()
+        self.0.work()
     }
 
     /// [`Solver::ask`](crate::Solver::ask) within the budget. `Pending` says that the step is not ready:

@@ -13,7 +13,6 @@ pub use budgeted::Budgeted;
 #[cfg(feature = "alloc")]
 pub use dynamic::Demands;
 
-use crate::budget::Pace;
 use crate::bundle::Model;
 use crate::layout::{Layout, PayloadOf, Recoverable};
 use crate::run::{Driver, Family, Method, Run};
@@ -88,9 +87,8 @@ impl<F: Family, L: Layout> Minimizer<F, L> {
         &self.driver.search.run
     }
 
-    /// Whether the last call ran out of budget.
-    pub(crate) fn has_paused(&self) -> bool {
-        self.driver.search.pace.check().is_err()
+    pub(crate) fn is_mid_step(&self) -> bool {
+        self.driver.search.is_mid_step()
     }
 
     fn into_setup(self) -> (Setup<F, L>, L::Domain) {
@@ -109,7 +107,8 @@ impl<F: Family, L: Layout> Minimizer<F, L> {
     where
         L::Attachment: Recoverable<L::Real>,
     {
-        L::Attachment::mean(self.driver.search.bundle.payloads(part))
+        let payloads = self.driver.search.bundle.payloads(part);
+        if self.is_mid_step() { None } else { L::Attachment::mean(payloads) }
     }
 }
 
@@ -118,7 +117,8 @@ where
     L::Attachment: Recoverable<L::Real>,
 {
     /// The mean of one part's payloads under the last subproblem's multipliers. For a Lagrangian
-    /// dual, that is the recovered primal point. It is `None` until there are multipliers.
+    /// dual, that is the recovered primal point. It is `None` until there are multipliers, and while a step under
+    /// a budget is not ready.
     pub fn recover_part(&self, part: usize) -> Option<PayloadOf<L>> {
         self.mean_payload(part)
     }
@@ -129,7 +129,8 @@ where
     L::Attachment: Recoverable<L::Real>,
 {
     /// The mean of the payloads under the last subproblem's multipliers. For a Lagrangian dual, that
-    /// is the recovered primal point. It is `None` until there are multipliers.
+    /// is the recovered primal point. It is `None` until there are multipliers, and while a step under
+    /// a budget is not ready.
     pub fn recover(&self) -> Option<PayloadOf<L>> {
         self.mean_payload(0)
     }

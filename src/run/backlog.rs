@@ -25,14 +25,11 @@ pub enum Chore<T> {
     Rescale {
         stretch: T,
     },
-    /// The scales go, and the same point is asked again.
-    DropScales,
 }
 
 bookmarks! {
     /// Where the search for a trial point has paused.
     pub struct Place {
-        pub is_paid: (),
         pub is_resumed: (),
         /// Of the solve that is going on.
         pub aim: Aim<T>,
@@ -74,6 +71,11 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     #[inline(always)]
     pub fn is_new_plan(&self) -> bool {
         !self.place.is_resumed.is_set()
+    }
+
+    /// Whether a step is unfinished, so that its multipliers mean nothing yet. A stopped run can stay so.
+    pub fn is_mid_step(&self) -> bool {
+        self.pace.check().is_err() || !self.is_new_plan()
     }
 
     /// Whether a solve has paused, so that its cuts must stay as they are.

@@ -1,6 +1,5 @@
 //! The ask/tell conversation.
 
-use super::backlog::Chore;
 use super::magnitudes::Magnitudes;
 use super::reply::Unusable;
 use super::state::Phase;
@@ -128,12 +127,12 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         let mut slope = scratch.zeros();
         let mut checked = self.add_up(parts, &mut slope, scratch);
         if matches!(checked, Err(Unusable::BeyondScales)) {
-            if self.must_wait_to_rescale() && self.search.run.scaling.is_learnt() {
-                self.search.bundle.reset_metric(&mut self.search.pace, scratch);
-                self.search.chore.keep(Chore::DropScales);
+            self.drop_scales(scratch);
+            if self.search.chore.is_set() {
+                // The answer cannot be kept until the scales have gone, so the point is asked again.
+                self.search.run.phase = Phase::Ready;
                 return Ok(());
             }
-            self.drop_scales(scratch);
             slope.set_zero();
             checked = self.add_up(parts, &mut slope, scratch);
         }

@@ -36,8 +36,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     /// Moves a centre that has no value yet into the domain and the feasibility cuts, and makes it
     /// the trial point. If there is no such point, it ends the run and returns false.
     pub(super) fn enter_domain(&mut self, scratch: &ScratchOf<M>) -> Paced<PaceOf<M>, bool> {
-        let has_entered = self.or_later(Chore::EnterDomain, |search| search.find_entry(scratch));
-        let has_entered = has_entered.inspect_err(|_| self.run.phase = Phase::Planning)?;
+        let has_entered = self.or_later(Chore::EnterDomain, |search| search.find_entry(scratch))?;
         self.entry = Entry::BLANK;
         self.run.phase = Phase::Ready;
         if !has_entered {

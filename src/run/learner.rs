@@ -142,10 +142,12 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         (run.watch, run.second_chances) = (Watch::NEW, run.second_chances + 1);
         let is_loosened = self.search.admit_centre();
         let terms = self.search.active_terms(scratch);
+        // A change of the scales resets the metric itself.
+        if self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch) {
+            return Ok(true);
+        }
         self.search.bundle.reset_metric(&mut self.search.pace, scratch);
-        Ok(self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch)
-            || M::Model::HAS_METRIC
-            || is_loosened)
+        Ok(M::Model::HAS_METRIC || is_loosened)
     }
 
     /// Returns whether the scales changed.
@@ -172,19 +174,14 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         if self.search.run.has_value() {
             self.search.bundle.reset_metric(&mut self.search.pace, scratch);
         }
-        if self.must_wait_to_rescale() {
+        // Under a budget only the first answer leaves room for it, and has no metric to reset.
+        if self.search.pace.is_limited() && self.search.run.has_value() {
             self.search.kept.keep(&change.ratios);
             self.search.chore.keep(Chore::Rescale { stretch: change.stretch });
         } else {
             self.rescale(change, scratch);
         }
         true
-    }
-
-    /// Under a budget only the first answer leaves room for that, and has no metric to reset.
-    #[inline(always)]
-    pub(super) fn must_wait_to_rescale(&self) -> bool {
-        self.search.pace.is_limited() && self.search.run.has_value()
     }
 
     #[inline(always)]

@@ -5,9 +5,9 @@ use core::task::Poll;
 use super::backlog::Chore;
 use super::driver::LayoutOf;
 use super::state::Phase;
-use super::{Driver, Method, Next, Search};
+use super::{Driver, Method, Next};
 use crate::budget::{Pace, Paced, Tariff, Task, once};
-use crate::bundle::{Model, PaceOf, frame_passes};
+use crate::bundle::{Model, PaceOf, frame_passes, is_dense};
 use crate::domain::Set;
 use crate::layout::{ConstraintsOf, Layout};
 use crate::linalg::Rescaling;
@@ -29,13 +29,10 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
     /// The same within one budget.
     pub fn poll(&mut self, scratch: &ScratchOf<M::Model>) -> Poll<bool> {
         self.search.pace.open(Task::Ask);
-        if self.search.run.phase == Phase::Planning && self.plan(scratch).is_err() {
-            self.search.run.phase = Phase::Planning;
+        if self.search.run.is_between_calls() && self.plan(scratch).is_err() {
             return Poll::Pending;
         }
-        let Search { run, bundle, pace, .. } = &mut self.search;
-        // A step that has only backed off has had no plan. A call's first task never pauses.
-        _ = bundle.store_mut().catch_up(pace);
+        let run = &mut self.search.run;
         let has_point = run.phase != Phase::Idle && !run.is_out_of_calls();
         if has_point {
             run.phase = Phase::Asked;
@@ -46,33 +43,38 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
     #[inline(always)]
     fn plan(&mut self, scratch: &ScratchOf<M::Model>) -> Paced<PaceOf<M::Model>> {
         // A verification begins once, and each second chance is counted until they run out.
-        while self.catch_up(scratch)? {
+        loop {
+            self.catch_up(scratch)?;
             let Self { search, method, place } = self;
+            if search.run.phase != Phase::Planning {
+                return Ok(());
+            }
             let status = once!(search.place.status, {
-                once!(
-                    search.place.is_paid,
-                    search.pace.pay(Task::Begin(search.bundle.store().columns()))?
-                );
+                if search.is_new_plan() {
+                    search.pace.pay(Task::Begin(search.bundle.store().columns()))?;
+                }
                 let next = method.plan(search, place, scratch);
                 search.place.is_resumed.keep(());
+                if next.is_break() {
+                    // It may have got as far as a trial point.
+                    search.run.phase = Phase::Planning;
+                }
                 search.pace.check()?;
                 (*place, search.place) = (Blank::BLANK, Blank::BLANK);
-                let Next::Break(status) = next else { break };
+                let Next::Break(status) = next else { return Ok(()) };
                 status
             });
-            let goes_on = status == Status::Running || self.take_second_chance(status, scratch)?;
-            self.search.place.status.clear();
-            if !goes_on {
+            if status != Status::Running && !self.take_second_chance(status, scratch)? {
                 self.search.run.finish(status);
-                break;
+                return Ok(());
             }
+            self.search.place.status.clear();
         }
-        Ok(())
     }
 
-    /// Does what earlier calls have left. Returns whether the trial point is still to be found.
+    /// Does what earlier calls have left.
     #[inline(always)]
-    fn catch_up(&mut self, scratch: &ScratchOf<M::Model>) -> Paced<PaceOf<M::Model>, bool> {
+    fn catch_up(&mut self, scratch: &ScratchOf<M::Model>) -> Paced<PaceOf<M::Model>> {
         let search = &mut self.search;
         search.bundle.store_mut().catch_up(&mut search.pace)?;
         // Until its first answer, the method is as an earlier run has left it.
@@ -80,24 +82,18 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
             self.method.catch_up(search, scratch)?;
         }
         search.bundle.catch_up(&mut search.pace, scratch)?;
-        let Some(chore) = search.chore.get() else { return Ok(true) };
-        match chore {
-            Chore::EnterDomain => _ = search.enter_domain(scratch)?,
-            Chore::Retreat => search.retreat(&search.kept.recall(scratch), scratch)?,
-            Chore::Rescale { stretch } => {
+        match search.chore.get() {
+            None => {}
+            Some(Chore::EnterDomain) => _ = search.enter_domain(scratch)?,
+            Some(Chore::Retreat) => search.retreat(&search.kept.recall(scratch), scratch)?,
+            Some(Chore::Rescale { stretch }) => {
                 search.pace.pay(Task::Rescale)?;
+                search.chore.clear();
                 let ratios = search.kept.recall(scratch);
                 self.rescale(&Rescaling { ratios, stretch }, scratch);
             }
-            Chore::DropScales => {
-                search.pace.pay(Task::Rescale)?;
-                search.run.phase = Phase::Ready;
-                let change = search.run.scaling.undoing(scratch);
-                change.iter().for_each(|change| self.rescale(change, scratch));
-            }
         }
-        self.search.chore.clear();
-        Ok(matches!(chore, Chore::Rescale { .. }) || self.search.run.phase == Phase::Planning)
+        Ok(())
     }
 
     /// Whether the bundle is in the middle of a change, and can take no cut.
@@ -114,12 +110,13 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         Tariff {
             kind: M::KIND,
             variables,
-            cuts: store.capacity() + store.parts() - 1,
+            cuts: store.room(),
             parts: search.parts(),
             rows: domain.rows().len(),
             constraints: ConstraintsOf::<LayoutOf<M>>::FIXED.unwrap_or(0),
             payload: size_of::<<LayoutOf<M> as Layout>::Attachment>() / size_of::<T>(),
             frame: if M::Model::HAS_METRIC { frame_passes(variables) } else { 0 },
+            is_dense: M::Model::HAS_METRIC && is_dense(variables),
             has_bounds: domain.sides().is_some(),
             is_ball: domain.sphere().is_some(),
         }

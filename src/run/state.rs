@@ -153,7 +153,7 @@ impl<T: Real, N: Size> Run<T, N> {
             core::mem::replace(self, Self::BLANK);
         (self.options, self.magnitudes, self.scaling) = (options, magnitudes, scaling);
         (self.origin, self.centre, self.trial, self.best) = (origin, centre, trial, best);
-        (self.maximizing, self.status) = (maximizing, Status::Running);
+        (self.maximizing, self.status, self.phase) = (maximizing, Status::Running, Phase::Planning);
         self.centre.assign(&self.best);
     }
 
@@ -284,10 +284,15 @@ impl<T: Real, N: Size> Run<T, N> {
         }
     }
 
+    /// Whether the run goes on, and no point is waiting for its answer.
+    #[inline(always)]
+    pub(super) fn is_between_calls(&self) -> bool {
+        matches!(self.phase, Phase::Planning | Phase::Ready)
+    }
+
     pub(super) fn is_out_of_calls(&self) -> bool {
         let by_default = if self.limits.calls > 0 { self.limits.calls } else { CALL_LIMIT };
-        matches!(self.phase, Phase::Planning | Phase::Ready)
-            && self.calls >= self.options.max_calls.unwrap_or(by_default)
+        self.is_between_calls() && self.calls >= self.options.max_calls.unwrap_or(by_default)
     }
 
     /// Follows a change of the centre or of the scales.

@@ -70,7 +70,7 @@ impl<L: Layout> Minimizer<VuFamily, L> {
     /// The subspaces at the last proximal point or, once the run has converged, at the solution. There are
     /// none while a step under a budget is not ready.
     pub fn subspaces(&self) -> Option<&Basis<L::Real, L::Variables>> {
-        self.method().subspaces().filter(|_| self.run().has_value() && !self.has_paused())
+        self.method().subspaces().filter(|_| self.run().has_value() && !self.is_mid_step())
     }
 
     /// How many proximal points this run has accepted: the paper's k.

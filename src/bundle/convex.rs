@@ -150,16 +150,8 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
         self.store.insert(&NewCut::new(normal, slack, NO_PART), Priority::Essential, scratch);
     }
 
-    fn has_just_had(&self, normal: &VectorOf<L>, slack: T) -> bool {
-        self.store
-            .latest()
-            .any(|(cut, _)| cut.is_feasibility_cut() && cut.error == slack && cut.slope == *normal)
-    }
-
-    fn admit_centre(&mut self) -> bool {
-        let cuts = self.store.qp.cuts_mut().iter_mut();
-        let excluding = cuts.filter(|cut| cut.is_feasibility_cut() && cut.error < T::ZERO);
-        excluding.map(|cut| cut.error = T::ZERO).count() > 0
+    fn forget_feasibility_cuts(&mut self) {
+        self.store.retire_feasibility_cuts(|_| {});
     }
 
     fn recentre(

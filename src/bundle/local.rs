@@ -370,17 +370,8 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         }
     }
 
-    fn has_just_had(&self, normal: &VectorOf<F>, slack: T) -> bool {
-        self.store.latest().any(|(cut, old)| {
-            cut.is_feasibility_cut() && old.error == slack && old.slope == *normal
-        })
-    }
-
-    fn admit_centre(&mut self) -> bool {
-        let excluding = self
-            .all_mut()
-            .filter(|(cut, element)| cut.is_feasibility_cut() && element.error < T::ZERO);
-        excluding.map(|(cut, element)| (cut.error, element.error) = (T::ZERO, T::ZERO)).count() > 0
+    fn forget_feasibility_cuts(&mut self) {
+        self.store.retire_feasibility_cuts(|element| element.error = T::INFINITY);
     }
 
     fn recentre(

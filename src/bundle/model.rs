@@ -189,11 +189,7 @@ pub trait Model: Space + Blank {
         scratch: &ScratchOf<Self>,
     );
 
-    /// Whether that constraint was new to the last step.
-    fn has_just_had(&self, normal: &VectorOf<Self>, slack: Self::Real) -> bool;
-
-    /// Loosens the feasibility cuts that exclude the centre. Returns whether there were any.
-    fn admit_centre(&mut self) -> bool;
+    fn forget_feasibility_cuts(&mut self);
 
     /// Moves the centre by `step`, to where the parts have the given values. A part that is left
     /// out keeps its value.

@@ -104,12 +104,6 @@ impl<T: Real, S: Shape<Real = T>, X: Blend<T>> Store<S, X> {
         self.newest.map(usize::from) == Some(index)
     }
 
-    /// The cuts that have been through one step at most, with their notes.
-    pub(super) fn latest(&self) -> impl Iterator<Item = (&CutOf<S>, &X)> {
-        let all = self.cuts().iter().zip(&self.notes).zip(&self.ages);
-        all.filter_map(|(both, &age)| (age <= 1).then_some(both))
-    }
-
     /// How often the bundle has been too small to hold the active cuts in this run, up to 65,535.
     pub fn merges(&self) -> u16 {
         self.merges
@@ -376,6 +370,17 @@ impl<T: Real, S: Shape<Real = T>, X: Blend<T>> Store<S, X> {
         self.qp.put(index, &NewCut::new(&slope, error, part));
         *self.ages.get_mut(index)? = 0;
         Some(())
+    }
+
+    /// Puts all feasibility cuts out of the model, and shows their notes to `retire`.
+    pub(super) fn retire_feasibility_cuts(&mut self, retire: impl Fn(&mut X)) {
+        self.qp.restart();
+        for (cut, note) in self.qp.cuts_mut().iter_mut().zip(self.notes.iter_mut()) {
+            if cut.is_feasibility_cut() {
+                cut.error = T::INFINITY;
+                retire(note);
+            }
+        }
     }
 
     /// Puts the function's cuts that have no weight out of the model, and first in line for eviction,

@@ -91,7 +91,9 @@ impl<T: Real, N: Size> Row<T, N> {
 pub struct HalfSpace<'a, T: Real, N: Size> {
     pub normal: Temp<'a, T, N>,
     pub limit: T,
-    /// The rounding at the point, if that may have defeated the cut.
+    /// By how much the point breaks it.
+    pub excess: T,
+    /// The rounding at the point, if that may be all there is to the excess.
     pub rounding: Option<T>,
 }
 
@@ -111,7 +113,7 @@ impl<'a, T: Real, N: Size> HalfSpace<'a, T, N> {
         let excess = normal.dot(point) - limit;
         let rounding = roundings::<T>(ROUNDINGS) * size(&normal, limit, point);
         let is_clear = excess > T::of(CLEAR_EXCLUSION) * rounding;
-        let found = Self { normal, limit, rounding: (!is_clear).then_some(rounding) };
+        let found = Self { normal, limit, excess, rounding: (!is_clear).then_some(rounding) };
         (excess >= -rounding).then_some(found).ok_or(Error::IneffectiveCut)
     }
 }

@@ -8,7 +8,6 @@ use crate::budget::{Pace, Task};
 use crate::bundle::{Model, Priority};
 use crate::domain::{GivenRow, HalfSpace};
 use crate::linalg::first_non_finite;
-use crate::real::Limit;
 use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Vector, VectorOf};
 use crate::{Certificate, Error, Real, Report, Status, usage};
 
@@ -247,32 +246,8 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         self.count_call()?;
         let search = &mut self.search;
         let excluding = HalfSpace::excluding(&search.run.trial, row, scratch);
-        let HalfSpace { mut normal, limit, rounding } =
-            excluding.inspect_err(|_| search.back_off(scratch))?;
-        // A cut that rounding may have defeated is tightened, and may then exclude a centre on its edge.
-        // But two cuts can be the sides of one equality, which the dead end that follows shows.
-        let (run, margin) = (&search.run, rounding.unwrap_or(T::ZERO));
-        let least = match (run.has_value(), run.keeps_centre_feasible) {
-            (false, _) => -T::INFINITY,
-            (true, false) => -margin,
-            (true, true) => T::ZERO,
-        };
-        let slack = (limit - normal.dot(&run.centre) - margin).at_least(least);
-        search.run.scaling.apply(&mut normal);
-        // The subproblem's own tolerance has let such a one pass, and would again.
-        let is_repeated = search.bundle.has_just_had(&normal, slack);
-        if search.pace.is_limited() {
-            search.bundle.store_mut().postpone_merge();
-        }
-        search.bundle.add_feasibility_cut(&normal, slack, scratch);
-        drop(normal);
-        usage::INFEASIBLE_ANSWERS.note();
-        search.run.has_feasibility_cuts = true;
-        if search.run.centre_value.is_none() {
-            _ = search.enter_domain(scratch);
-        } else if rounding.is_some() || is_repeated {
-            search.back_off(scratch);
-        }
+        let wall = excluding.inspect_err(|_| search.back_off(scratch))?;
+        search.meet_wall(wall, scratch);
         Ok(())
     }
 

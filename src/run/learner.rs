@@ -32,6 +32,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         seen: &VectorOf<M::Model>,
         scratch: &ScratchOf<M::Model>,
     ) {
+        self.search.forget_tightened_cuts();
         let run = &mut self.search.run;
         run.improve(value);
         let is_warm = run.magnitudes.is_warm();
@@ -140,14 +141,13 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         }
         self.search.pace.pay(Task::SecondChance)?;
         (run.watch, run.second_chances) = (Watch::NEW, run.second_chances + 1);
-        let is_loosened = self.search.admit_centre();
         let terms = self.search.active_terms(scratch);
         // A change of the scales resets the metric itself.
         if self.learn_scales(&terms, T::ONE, Occasion::DeadEnd, scratch) {
             return Ok(true);
         }
         self.search.bundle.reset_metric(&mut self.search.pace, scratch);
-        Ok(M::Model::HAS_METRIC || is_loosened)
+        Ok(M::Model::HAS_METRIC)
     }
 
     /// Returns whether the scales changed.

@@ -12,6 +12,7 @@ mod method;
 mod planner;
 mod printed;
 mod proof;
+mod refusal;
 mod reply;
 mod scaling;
 mod search;

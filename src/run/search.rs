@@ -5,6 +5,7 @@ use super::entry::Entry;
 use super::state::Phase;
 use super::watch::Purpose;
 use super::{Next, Outcome, Proposal, Reply, Run, Solved};
+use crate::Real;
 use crate::active_set::{Aim, Constraints};
 use crate::budget::{Bookmark, KeptVector, Pace, Paced, once};
 use crate::bundle::{Combination, Model, PaceOf, Priority, RegionOf, Specks};
@@ -13,18 +14,9 @@ use crate::layout::{Attachment, Layout};
 use crate::linalg::Rescaling;
 use crate::real::{Limit, roundings};
 use crate::storage::{Blank, ScratchOf, Supply, TempOf, VectorOf};
-use crate::{Real, Status};
 
 /// If landing changes this share of a step, the subproblem could not tell the rows and bounds apart.
 const MISS: f64 = 0.01;
-
-/// What a step keeps when it gave no answer: at first, and once it is as short as the second share.
-/// A near edge is found gently, and a far one quickly.
-const FIRST_RETREAT: f64 = 0.3;
-const LATER_RETREAT: f64 = 0.1;
-
-/// With so many for each byte of the float type, a step has been shortened by about ε^1.5.
-const RETREATS_PER_BYTE: usize = 3;
 
 #[derive(Clone)]
 pub struct Search<M: Model> {
@@ -251,50 +243,6 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             let miss = run.step_to(&run.trial, scratch).distance(step);
             let rounding = roundings::<T>(LOOSE_ROUNDINGS) * run.magnitudes.centre_norm;
             run.has_missed_rows = miss > T::of(MISS) * step.norm() + rounding;
-        }
-        Ok(())
-    }
-
-    /// At a dead end, loosens the feasibility cuts that were tightened past the centre, and has no more
-    /// tightened so far. Returns whether there were any.
-    #[inline(always)]
-    pub(super) fn admit_centre(&mut self) -> bool {
-        let is_first = self.run.has_feasibility_cuts() && !self.run.keeps_centre_feasible;
-        self.run.keeps_centre_feasible |= is_first && self.bundle.admit_centre();
-        is_first && self.run.keeps_centre_feasible
-    }
-
-    /// After an answer that gave no cut, tries a point nearer the centre.
-    pub(super) fn back_off(&mut self, scratch: &ScratchOf<M>) {
-        if self.run.centre_value.is_none() {
-            self.run.phase = Phase::Ready;
-            return;
-        }
-        let is_short = self.run.fraction < T::of(LATER_RETREAT);
-        let share = if is_short { T::of(LATER_RETREAT) } else { T::of(FIRST_RETREAT) };
-        self.run.fraction *= share;
-        self.run.retreats += 1;
-        let mut step = self.run.step_to(&self.run.trial, scratch);
-        step.scale(share);
-        self.kept.keep(&step);
-        _ = self.retreat(&step, scratch);
-    }
-
-    #[inline(always)]
-    pub(super) fn retreat(
-        &mut self,
-        step: &VectorOf<M>,
-        scratch: &ScratchOf<M>,
-    ) -> Paced<PaceOf<M>> {
-        self.or_later(Chore::Retreat, |search| search.place_trial(step, scratch))?;
-        if self.run.trial == self.run.centre
-            || usize::from(self.run.retreats) > RETREATS_PER_BYTE * size_of::<T>()
-        {
-            if self.admit_centre() {
-                self.run.phase = Phase::Planning;
-            } else {
-                self.run.finish(Status::Stalled);
-            }
         }
         Ok(())
     }

@@ -91,8 +91,8 @@ pub struct Run<T: Real, N: Size> {
     pub(super) status: Status,
     pub(super) maximizing: bool,
     pub(super) has_feasibility_cuts: bool,
-    /// Whether none of those may be tightened past the centre any more.
-    pub(super) keeps_centre_feasible: bool,
+    /// Whether any of those were tightened, in the search for a start that the oracle accepts.
+    pub(super) has_tightened_cuts: bool,
     /// Whether the last step had to be changed much to keep to the domain's rows.
     pub(super) has_missed_rows: bool,
     /// Whether the certificate holds only near its point, as the function may be nonconvex.
@@ -126,7 +126,7 @@ impl<T: Real, N: Size> Blank for Run<T, N> {
         scaling: Scaling::BLANK,
         evidence: None,
         has_feasibility_cuts: false,
-        keeps_centre_feasible: false,
+        has_tightened_cuts: false,
         has_missed_rows: false,
         is_local: false,
         watch: Watch::NEW,

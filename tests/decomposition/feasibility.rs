@@ -136,6 +136,53 @@ fn a_strict_oracle_in_raw_units_is_not_asked_beyond_its_walls_again_and_again() 
     });
 }
 
+/// A worst-case fit behind two strict walls, in units that differ by up to 2¹⁶. The first steps go far, and
+/// miss the walls by more than the goal, through rounding alone.
+#[test]
+fn the_rounding_at_far_points_does_not_move_a_wall() {
+    type Plain = SVector<f32, 10>;
+    const TOLERANCE: f64 = 1e-4;
+    let mut solver = nonsmooth::DoublyStabilized::<f32, 10, 24>::new();
+    solver.set_options(Options::new().tolerance(TOLERANCE as f32).max_calls(1000));
+    let mut converged = 0;
+    for seed in 0..100 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut draw = || Plain::from_fn(|_, _| 2.0 * rng.f32() - 1.0);
+        let (units, start) = (draw().map(|x| (8.0 * x).round().exp2()), draw() * 5.0);
+        let terms = [(); 30].map(|()| (draw(), 0.3 * draw()[0]));
+        let walls = [(); 2].map(|()| draw()).map(|normal| (normal, 0.3 * normal.sum()));
+
+        let mut lp = Problem::new(OptimizationDirection::Minimize);
+        let variables = [(); 10].map(|()| lp.add_var(0.0, (f64::NEG_INFINITY, f64::INFINITY)));
+        let worst = lp.add_var(1.0, (0.0, f64::INFINITY));
+        let row = |normal: Plain| variables.into_iter().zip(normal.data.0[0].map(f64::from));
+        for ((slope, offset), sign) in terms.iter().flat_map(|term| [(term, 1.0), (term, -1.0)]) {
+            let limit = f64::from(-sign * offset);
+            lp.add_constraint(row(slope * sign).chain([(worst, -1.0)]), ComparisonOp::Le, limit);
+        }
+        for (normal, limit) in walls {
+            lp.add_constraint(row(normal), ComparisonOp::Le, limit.into());
+        }
+
+        let oracle = |x: &Plain| {
+            let plain = x.component_div(&units);
+            if let Some((normal, limit)) = walls.iter().find(|wall| wall.0.dot(&plain) > wall.1) {
+                let wall = Constraint::at_most(normal.component_div(&units), *limit);
+                return Feasibility::Infeasible(wall);
+            }
+            let misses = terms.iter().map(|(slope, offset)| (slope.dot(&plain) + offset, slope));
+            let (miss, slope) = misses.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).unwrap();
+            Feasibility::Feasible((miss.abs(), slope.component_div(&units) * miss.signum()))
+        };
+        let report = solver.minimize(&start.component_mul(&units), oracle).unwrap();
+        if report.status == Status::Converged {
+            assert_close(report.value.into(), optimum(&lp).objective(), 2.0 * TOLERANCE);
+            converged += 1;
+        }
+    }
+    assert!(converged >= 90, "only {converged} converge");
+}
+
 #[test]
 fn two_cuts_can_be_the_sides_of_an_equality() {
     for_each_method!({

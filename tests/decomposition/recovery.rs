@@ -1,5 +1,7 @@
 //! Maximising a Lagrangian dual, and recovering the primal point from payloads.
 
+use std::task::Poll;
+
 use nonsmooth::{Bounds, DoublyStabilized, Error, Options, Proximal, Solver, Status};
 
 use crate::assert_close;
@@ -51,6 +53,29 @@ fn recovers_the_optimum_through_aggregation() {
             lp.assert_solved_by(&solver.recover().unwrap());
         }
     });
+}
+
+#[test]
+fn nothing_is_recovered_while_a_step_is_not_ready() {
+    let mut solver = solver!(DoublyStabilized, ROOMY, 1).with_budget(usize::MAX).unwrap();
+    solver.set_budget(solver.least_budget()).unwrap();
+    let (lp, mut pauses) = (Relaxation::random(0), 0);
+    solver.start_maximizing(&Prices::zeros()).unwrap();
+    loop {
+        match solver.ask() {
+            Poll::Pending => {
+                pauses += 1;
+                assert_eq!(solver.recover(), None);
+            }
+            Poll::Ready(Some(prices)) => {
+                let (value, slope, primal) = lp.dual(&prices);
+                solver.tell_with(value, &slope, &primal).unwrap();
+            }
+            Poll::Ready(None) => break,
+        }
+    }
+    assert!(pauses > 0);
+    lp.assert_solved_by(&solver.recover().unwrap());
 }
 
 /// With the slope as payload and no domain, recovery must give the aggregate slope.

@@ -6,6 +6,7 @@
 mod board;
 mod calibration;
 mod designing;
+mod fingerprint;
 mod retuning;
 mod standard;
 mod trace;

@@ -1,22 +1,19 @@
 //! A record of a run: a fingerprint of its iterates, and what its steps cost.
 
 use crate::board::{Cost, say};
+use crate::fingerprint::Fingerprint;
 
 #[derive(Default)]
 pub struct Trace {
-    fingerprint: u32,
+    fingerprint: Fingerprint,
     steps: u32,
     total_instructions: u64,
     worst: Cost,
 }
 
 impl Trace {
-    /// Takes in every bit of an iterate.
     pub fn iterate(&mut self, entries: &[f32]) {
-        for entry in entries {
-            self.fingerprint =
-                (self.fingerprint.rotate_left(5) ^ entry.to_bits()).wrapping_mul(0x9E37_79B1);
-        }
+        self.fingerprint.take_in(entries);
     }
 
     /// Takes in one step, which is made of calls in a row.
@@ -32,7 +29,11 @@ impl Trace {
     /// `run.sh` compares the first line between the board and the desk, and tabulates the second.
     pub fn print(&self, name: &str, size: usize) {
         let mean = self.total_instructions / u64::from(self.steps.max(1));
-        say!("iterates {name} {size}: {} steps, fingerprint {:08x}", self.steps, self.fingerprint);
+        say!(
+            "iterates {name} {size}: {} steps, fingerprint {:08x}",
+            self.steps,
+            self.fingerprint.0
+        );
         say!(
             "cost {name} {size} stack {} mean {mean} worst {}",
             self.worst.stack_bytes,

@@ -9,6 +9,8 @@
 #[expect(dead_code, reason = "it waits for no tick")]
 mod board;
 mod case;
+#[path = "../../fingerprint.rs"]
+mod fingerprint;
 #[path = "../../no_panic.rs"]
 mod no_panic;
 mod subject;
@@ -21,6 +23,7 @@ use nonsmooth::{
 
 use board::{measure, say};
 use case::{CONDITIONS, Case, Hessian, PARTS, ROWS, Values};
+use fingerprint::Fingerprint;
 use subject::{BudgetedSubject, Subject, subjects};
 
 /// The variable `SIZE` chooses it at build time.
@@ -41,7 +44,7 @@ const LEAST_STEPS: u32 = 1500;
 #[derive(Default)]
 struct Tally {
     /// Of all the points that were asked.
-    fingerprint: u32,
+    fingerprint: Fingerprint,
     steps: u32,
     asks: u32,
     runs: u32,
@@ -70,10 +73,7 @@ impl Tally {
             self.asks += 1;
             let Poll::Ready(asked) = self.call(|| subject.ask()) else { continue };
             let Some(x) = asked else { break };
-            for entry in x.data.0[0] {
-                self.fingerprint =
-                    (self.fingerprint.rotate_left(5) ^ entry.to_bits()).wrapping_mul(0x9E37_79B1);
-            }
+            self.fingerprint.take_in(&x.data.0[0]);
             let answer = case.answer(&x);
             self.call(|| subject.tell(&answer)).ok()?;
             self.worst_step = self.worst_step.max(core::mem::take(&mut self.of_step));
@@ -113,7 +113,15 @@ fn compare(
 ) -> Option<()> {
     let print = |budget: usize, tally: &Tally| {
         let Tally {
-            fingerprint, steps, asks, runs, converged, worst_step, worst_call, stack, ..
+            fingerprint: Fingerprint(fingerprint),
+            steps,
+            asks,
+            runs,
+            converged,
+            worst_step,
+            worst_call,
+            stack,
+            ..
         } = tally;
         let mean = tally.instructions.checked_div(u64::from(*steps)).unwrap_or(0) as usize;
         say!(

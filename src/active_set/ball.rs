@@ -204,3 +204,45 @@ impl<T: Real, P: Problem<Real = T>> BallSearch<'_, P> {
 fn secant<T: Real>((a, at_a): (T, T), (b, at_b): (T, T)) -> T {
     a + (b - a) * (at_a / (at_a - at_b))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::active_set::{ExtentsIn, NewCut};
+    use crate::budget::{Meter, Tariff};
+    use crate::domain::{Describe, Region, Unconstrained};
+    use crate::storage::{Blank, Const, Scratch};
+
+    /// No search is known to reach its bound, so only the count shows that a pause does not lift it.
+    #[test]
+    fn the_count_of_trials_survives_a_pause() {
+        type Plane = <Unconstrained as Describe<f64, Const<2>>>::Set;
+        let mut qp = Subproblem::<ExtentsIn<Plane, Const<2>, Const<1>, Const<2>, Meter>>::BLANK;
+        let (scratch, mut meter) = (&Scratch::<f64, Const<2>>::STACK, Meter::BLANK);
+        qp.put(0, &NewCut::new(&scratch.copy(&[1.0, 2.0]), 0.0, 0));
+        qp.put(1, &NewCut::new(&scratch.copy(&[-3.0, 1.0]), 0.5, 0));
+        qp.choose_bases();
+        qp.pivots_left = usize::MAX;
+        let tariff = Tariff { variables: 2, cuts: 2, parts: 1, is_ball: true, ..Tariff::BLANK };
+        meter.set_budget(meter.least(tariff), tariff).unwrap();
+
+        let (centre, scales) = (&scratch.zeros(), &scratch.copy(&[1.0, 1.0]));
+        let region = Region { domain: &Plane::BLANK, centre, scales, scratch };
+        let (aim, middle) = (Aim { step_size: 100.0, level: 0.0 }, scratch.copy(&[0.5, 0.3]));
+        let mut trials = 0;
+        loop {
+            // With nothing left to spend, each call does one task.
+            meter.open(Task::Ask);
+            while meter.spent() < meter.least(tariff) {
+                assert!(meter.pay_again(Task::Shift).is_ok());
+            }
+            if qp.solve_in_ball(aim, &region, (&middle, 1.0), &mut meter).is_ok() {
+                break;
+            }
+            let so_far = qp.bracket.get().map_or(0, |bracket| bracket.trials);
+            assert!(so_far >= trials, "{so_far} trials after {trials}");
+            trials = so_far;
+        }
+        assert!(trials > 2, "the search paused only up to trial {trials}");
+    }
+}

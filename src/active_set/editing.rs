@@ -117,8 +117,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         let share = (second.weight / first.weight).between(T::ZERO, T::ONE);
         let mean = |own: T, other: T| (T::ONE - share) * own + share * other;
         let size = mean(first.steepness, second.steepness);
-        first.slope.scale(T::ONE - share);
-        first.slope.add_scaled(share, &second.slope);
+        first.slope.move_toward(share, &second.slope);
         first.error = mean(first.error, second.error);
         first.measure();
         if merging.is_set() {

@@ -359,8 +359,7 @@ impl<T: Real, S: Shape<Real = T>, X: Blend<T>> Store<S, X> {
             if other.part == cut.part && other.weight > T::ZERO && place != index {
                 total += other.weight;
                 let share = other.weight / total;
-                slope.scale(T::ONE - share);
-                slope.add_scaled(share, &other.slope);
+                slope.move_toward(share, &other.slope);
                 error = (T::ONE - share) * error + share * other.error;
                 let [note, other_note] = self.notes.get_disjoint_mut([index, place]).ok()?;
                 note.blend(share, other_note);

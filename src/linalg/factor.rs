@@ -250,8 +250,7 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
     /// Moves the `later` column by a `share` of the way to the `earlier` one, and relabels it.
     pub fn blend(&mut self, (earlier, later): (usize, usize), share: T, label: C::Label) {
         if let Some([first, .., last]) = self.columns_mut().get_mut(earlier..=later) {
-            last.coordinates.scale(T::ONE - share);
-            last.coordinates.add_scaled(share, &first.coordinates);
+            last.coordinates.move_toward(share, &first.coordinates);
             last.label = label;
         }
     }

@@ -88,6 +88,13 @@ impl<T: Real, N: Size> Vector<T, N> {
         self.iter_mut().for_each(|entry| *entry *= factor);
     }
 
+    /// Moves a `share` of the way to `other`.
+    #[inline(always)]
+    pub fn move_toward(&mut self, share: T, other: &Self) {
+        self.scale(T::ONE - share);
+        self.add_scaled(share, other);
+    }
+
     #[inline(always)]
     pub fn set_zero(&mut self) {
         self.fill(T::ZERO);

@@ -81,6 +81,18 @@ fn zero_and_static_systems() {
 }
 
 #[test]
+fn inputs_and_outputs_of_opposite_extremes() {
+    for (large, small) in [(1e12, 0.0), (1e30, 0.0), (1e4, 1e-36), (1e36, 1e-36)] {
+        for (input, output) in [(large, small), (small, large)] {
+            let (a, b, c) = ([[0.0, 1.0], [-1.0, -1.0]], [[0.0], [input]], [[output, 0.0]]);
+            let found = peak(System::<f32>::new(&a, &b, &c, &[[0.0]])).unwrap();
+            let norm = large * small / 0.75_f32.sqrt();
+            assert_relative_eq!(found.norm, norm, max_relative = 1e-4, epsilon = 0.0);
+        }
+    }
+}
+
+#[test]
 fn very_light_damping() {
     let found = peak::<f64>(ratio(&[1.0], &[1.0, 2e-8, 1.0])).unwrap();
     assert_relative_eq!(found.norm, 5e7, max_relative = 1e-9);

@@ -3,7 +3,7 @@
 use nalgebra::Complex;
 
 use crate::hinf::dense::{
-    Matrix, balance, hessenberg_eigenvalues, largest, put, reciprocal, reduce_to_hessenberg,
+    Matrix, Sides, balance, hessenberg_eigenvalues, largest, put, reciprocal, reduce_to_hessenberg,
 };
 use crate::hinf::model::System;
 use crate::hinf::room::{LikeA, LikeC, LikeD, PerSignal, PerState, Room};
@@ -152,8 +152,8 @@ impl<T: Real, R: Room<Real = T>> Hamiltonian<R> {
         // B and C share the level so as to come out equally large.
         let [b_root, c_root] =
             [b.largest(), c.largest()].map(|x| x.at_least(T::MIN_POSITIVE).sqrt());
-        b.scale(c_root / b_root / level.sqrt());
-        c.scale(b_root / c_root / level.sqrt());
+        scale_by_ratio(b, c_root / b_root, level.sqrt());
+        scale_by_ratio(c, b_root / c_root, level.sqrt());
         d.scale(one / level);
 
         self.slack.reset(inputs, inputs);
@@ -180,6 +180,17 @@ impl<T: Real, R: Room<Real = T>> Hamiltonian<R> {
             }
         }
         Ok(())
+    }
+}
+
+/// Takes two passes if the ratio is out of range, as the result need not be.
+fn scale_by_ratio<T: Real>(matrix: &mut Matrix<T, impl Sides>, numerator: T, denominator: T) {
+    let ratio = numerator / denominator;
+    if ratio.is_finite() && ratio >= T::MIN_POSITIVE {
+        matrix.scale(ratio);
+    } else {
+        matrix.scale(numerator);
+        matrix.scale(T::ONE / denominator);
     }
 }
 

@@ -3,12 +3,12 @@
 use super::magnitudes::Magnitudes;
 use super::reply::Unusable;
 use super::state::Phase;
-use super::{Found, Method, Part, Parts, Search};
+use super::{Method, Part, Parts, Search};
 use crate::budget::{Pace, Task};
 use crate::bundle::{Model, Priority};
 use crate::domain::{GivenRow, HalfSpace};
 use crate::linalg::first_non_finite;
-use crate::storage::{Blank, ScratchOf, Size, Space, Supply, Vector, VectorOf};
+use crate::storage::{Blank, ScratchOf, Size, Supply, Vector, VectorOf};
 use crate::{Certificate, Error, Real, Report, Status, usage};
 
 pub(super) type LayoutOf<M> = <<M as Method>::Model as Model>::Layout;
@@ -60,7 +60,7 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         if run.status == Status::NotStarted {
             return Err(Error::NotStarted);
         }
-        if let Some(found) = self.method.found().filter(|_| run.has_value()) {
+        if let Some(found) = self.method.found(run) {
             run.best.assign(found.point);
             run.best_value = Some(found.value);
         }
@@ -161,22 +161,18 @@ impl<T: Real, M: Method<Model: Model<Real = T>>> Driver<M> {
         Ok(())
     }
 
-    #[inline(always)]
-    fn found(&self) -> Option<Found<'_, T, <M::Model as Space>::Variables>> {
-        self.method.found().filter(|_| self.search.run.has_value())
-    }
-
     /// The point to report.
     #[inline(always)]
     pub fn best(&self) -> &VectorOf<M::Model> {
-        self.found().map_or(&self.search.run.best, |found| found.point)
+        let run = &self.search.run;
+        self.method.found(run).map_or(&run.best, |found| found.point)
     }
 
     /// Where the run stands, with `x` for the best point, and its `centre`.
     #[inline(always)]
     pub fn report<const N: usize, V>(&self, x: V, centre: V) -> Report<T, N, V> {
         let run = &self.search.run;
-        let Some(found) = self.found() else { return run.report(x, centre) };
+        let Some(found) = self.method.found(run) else { return run.report(x, centre) };
         let mut report = run.report(x, centre);
         (report.value, report.centre_value) =
             (run.sign() * found.value, run.sign() * found.centre_value);

@@ -87,9 +87,12 @@ pub trait Method: Blank {
         true
     }
 
-    /// What to report in place of the run's best point, once there is a value.
+    /// What to report in place of the run's best point.
     #[inline(always)]
-    fn found(&self) -> Option<Found<'_, RealOf<Self>, VariablesOf<Self>>> {
+    fn found(
+        &self,
+        _run: &Run<RealOf<Self>, VariablesOf<Self>>,
+    ) -> Option<Found<'_, RealOf<Self>, VariablesOf<Self>>> {
         None
     }
 

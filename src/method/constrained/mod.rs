@@ -268,8 +268,8 @@ impl<T: Real, L: Layout<Real = T>> Method for ConstrainedMethod<L> {
         self.incumbent.is_feasible_at(&search.run.centre) && self.ledger.has_fallen()
     }
 
-    fn found(&self) -> Option<Found<'_, T, L::Variables>> {
-        Some(Found {
+    fn found(&self, run: &Run<T, L::Variables>) -> Option<Found<'_, T, L::Variables>> {
+        run.has_value().then(|| Found {
             point: &self.incumbent.point,
             value: self.incumbent.objective,
             centre_value: self.ledger.objective,

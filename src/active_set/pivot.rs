@@ -282,8 +282,9 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
             let steepness = self.set.base(part, self.cuts).map_or(T::ZERO, |base| base.steepness);
             let is_barely_over = total >= T::ONE && total < T::of(MOST_FORGIVEN_TOTAL);
             if is_barely_over && (total - T::ONE) * steepness <= rounding {
-                let weights =
-                    target.columns.iter_mut().zip(self.set.factor.labels()).filter(in_part);
+                // The constraints that cancel the only part's slope must shrink with it.
+                let all = target.columns.iter_mut().zip(self.set.factor.labels());
+                let weights = all.filter(|weight| self.set.bases.len() == 1 || in_part(weight));
                 weights.for_each(|(weight, _)| *weight *= (T::ONE - T::EPSILON) / total);
             }
         }

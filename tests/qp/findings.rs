@@ -118,3 +118,27 @@ fn a_dependent_row_s_rounding_does_not_undo_the_step() {
         assert_eq!(check::<f64, 4>(&problem, &solved, false), Ok(()));
     }
 }
+
+/// The second row cancels the steep cut, whose weight is a little above one before it is put on the simplex.
+#[test]
+fn a_row_follows_the_weights_onto_their_simplex() {
+    let (steep, gentle) = (328980.0793505463, -64.00390648843313);
+    let (low, high) = (321.26960874076786, 1847.3002502594152);
+    let cuts = [
+        [gentle, gentle, gentle, steep, steep, steep],
+        [steep; 6],
+        [low, low, 1841.3623878410547, high, high, high],
+        [1.3138008911676737, 0.3161203686748459, 0.3137398522859061, 0.0, 0.0, 0.0],
+    ];
+    let rows = [Row::equal([2.0, -2.0, 2.0, 2.0, 0.5, 0.5], 5.0), Row::equal([0.5; 6], 3.25)];
+    let lower = [-0.5, -0.5, 1.0, -0.5, -f64::INFINITY, 1.0];
+    let problem = Subproblem {
+        cuts: cuts.map(|slope| Cut { slope: slope.into(), error: 0.0 }).into(),
+        centre: [0.5, 0.5, 2.0, -0.5, 2.0, 2.0].into(),
+        region: Region::between(lower, [1.5, 1.5, 3.0, 0.5, 3.0, 3.0]).with_rows(rows),
+        aim: Aim { step_size: Some(1.0), decrease: Some(0.1875) },
+    };
+    let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
+    assert_eq!(solved.outcome, Outcome::EmptyLevelSet);
+    assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()));
+}

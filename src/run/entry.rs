@@ -96,7 +96,7 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             if !has_entered {
                 break;
             }
-            let has_flushed = round + 1 < MOST_PROJECTIONS && self.flush_residues();
+            let has_flushed = round + 1 < MOST_PROJECTIONS && self.flush_residues(scratch);
             let Self { run, bundle, .. } = self;
             let step = run.step_to(&run.trial, scratch);
             let coordinates = bundle.coordinates(&step, &step, scratch);
@@ -143,13 +143,18 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
 
     /// Where a projection on rows ends at zero, it leaves a residue that further ones only shrink,
     /// until its square underflows. Sets those to zero, and returns whether there were any.
-    fn flush_residues(&mut self) -> bool {
-        let mut has_flushed = false;
-        if !self.domain.rows().is_empty() {
-            for (x, &from) in self.run.trial.iter_mut().zip(&self.run.centre) {
-                if *x != T::ZERO && x.abs() <= roundings::<T>(RESIDUE) * from.abs() {
-                    (*x, has_flushed) = (T::ZERO, true);
-                }
+    fn flush_residues(&mut self, scratch: &ScratchOf<M>) -> bool {
+        if self.domain.rows().is_empty() {
+            return false;
+        }
+        let (run, mut has_flushed) = (&mut self.run, false);
+        let length = run.step_to(&run.trial, scratch).norm();
+        let spill = scratch.scaled(length, run.scales());
+        for ((x, &from), &spill) in run.trial.iter_mut().zip(&run.centre).zip(spill.iter()) {
+            // An entry that was zero gets the rounding of the others.
+            let size = if from == T::ZERO { spill } else { from.abs() };
+            if *x != T::ZERO && x.abs() <= roundings::<T>(RESIDUE) * size {
+                (*x, has_flushed) = (T::ZERO, true);
             }
         }
         has_flushed

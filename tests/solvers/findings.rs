@@ -15,7 +15,8 @@ test_every_method!(
     a_bound_on_a_ball_allows_for_its_rounding,
     a_certificate_on_a_ball_allows_for_its_rounding,
     a_subnormal_start_finds_the_domain,
-    a_projection_on_the_origin_ends_there
+    a_projection_on_the_origin_ends_there,
+    residues_do_not_pass_from_one_variable_to_another
 );
 
 fn segment() -> Region<2> {
@@ -117,5 +118,16 @@ fn a_projection_on_the_origin_ends_there(method: Method) {
         let mut audit = in_plane(method, &Region::space().with_rows(rows));
         let report = audit.minimize(start, |x| (0.5 * x.norm_squared() - 0.05, *x));
         assert_eq!((report.status, report.x), (Status::Converged, Vector::zeros()));
+    }
+}
+
+fn residues_do_not_pass_from_one_variable_to_another(method: Method) {
+    let rows = [[1.5, 1.5, 0.5], [0.5, 0.5, 0.5], [-1.5, 0.5, 0.5]];
+    let region =
+        Region::space().with_rows(rows.map(|[a, b, c]| Row::equal([a, b, c, 0.0, 0.0], 0.0)));
+    for first in (1..200).map(|step| 1e-3 / f64::from(step).sqrt()) {
+        let mut audit = Audit::new(method.on::<f64, 5, 14>(&region), &region);
+        audit.start(&[first, 0.0, -0.0127, 0.0, 0.0].into(), 1.0).unwrap();
+        assert_eq!(audit.ask(), Some(Vector::zeros()));
     }
 }

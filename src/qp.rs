@@ -64,8 +64,8 @@ pub enum Outcome {
     EmptyLevelSet,
     /// The constraints contradict each other.
     Infeasible,
-    /// The pivots ran out. The multipliers are feasible and the aggregate cut is valid, but the
-    /// step ignores some cuts.
+    /// The pivots ran out, or rounding stopped their progress. The multipliers are feasible and the
+    /// aggregate cut is valid, but the step ignores some cuts.
     PivotLimit,
 }
 

@@ -23,6 +23,9 @@ const NEAR_LEAST: f64 = 4.0;
 /// The secant is trusted while each trial shrinks the miss by this factor.
 const CLOSING_IN: f64 = 0.5;
 
+/// A search that ends this many roundings outside the sphere has met a jump, which only rounding can make.
+const JUMP_ROUNDINGS: f64 = 16384.0;
+
 /// The roundings of the radius by which the support function is raised.
 const SUPPORT_ROUNDINGS: f64 = 2.0;
 
@@ -139,17 +142,20 @@ impl<T: Real, P: Problem<Real = T>> BallSearch<'_, P> {
         bracket: &mut Bracket<T>,
         pace: &mut PaceOf<P>,
     ) -> Paced<PaceOf<P>, Solved<T>> {
-        let (mut solved, share) = loop {
+        let (mut solved, share, miss) = loop {
             let share = bracket.next;
             let (solved, miss) = self.solve_at(share, pace)?;
             let is_out_of_reach = bracket.trials == 0 && miss > T::ZERO;
             if is_out_of_reach || !bracket.narrow(miss, roundings::<T>(ROUNDINGS) * self.radius) {
-                break (solved, share);
+                break (solved, share, miss);
             }
         };
         // If every later trial was outside, only rounding put the first one inside.
         if bracket.inside.0 == bracket.least && share < T::of(NEAR_LEAST) * bracket.least {
             return Ok(self.conclude_out_of_reach(solved, share));
+        }
+        if solved.is_optimal() && miss > roundings::<T>(JUMP_ROUNDINGS) * self.radius {
+            solved.outcome = Outcome::Stalled;
         }
         let pull = (T::ONE - share) / solved.step_size;
         let mut normal = self.constraints.scratch().difference(&self.qp.step, self.middle);

@@ -142,3 +142,34 @@ fn a_row_follows_the_weights_onto_their_simplex() {
     assert_eq!(solved.outcome, Outcome::EmptyLevelSet);
     assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()));
 }
+
+/// The steep cuts cancel, and what rounding leaves of them makes the step jump as the multiplier changes.
+#[test]
+fn a_step_that_jumps_over_the_sphere_is_not_optimal() {
+    let (flat, middling, steep) = (0.31373987, 453.79333, 328980.1);
+    let cuts = [
+        ([flat, flat, flat, 0.014893487, 6.103888e-5, 0.0], 0.0),
+        ([steep, steep, steep, 342420.9, steep, steep], 0.0),
+        ([-64.00391, -64.00391, -131144.0, -64.00391, -64.00391, -64.00391], 6.103888e-5),
+        ([3.9846182, -337.34872, middling, middling, middling, middling], 0.0),
+        ([steep; 6], 0.0),
+        ([-929400.75; 6], 0.29805285),
+    ];
+    let cut =
+        |(slope, error): ([f64; 6], f64)| Cut { slope: slope.map(round::<f32>).into(), error };
+    let mut problem = Subproblem {
+        cuts: cuts.map(cut).into(),
+        centre: [2.0; 6].into(),
+        region: Region::ball([4.0, 4.0, 4.0, 4.0, 4.0, 3.0].into(), 4.582575798034668),
+        aim: Aim { step_size: None, decrease: None },
+    };
+    let (mut qp, mut jumps) = (problem.load::<f32, 12>(), 0);
+    for step_size in (1..400).map(|step| f64::from(step) / 8.0) {
+        problem.aim.step_size = Some(step_size);
+        let solved = qp.solve(&problem.centre, problem.aim);
+        let is_outside = (solved.point - problem.centre - solved.step).norm() > 0.01;
+        assert!(!(is_outside && solved.outcome == Outcome::Optimal), "{solved:?}");
+        jumps += usize::from(is_outside);
+    }
+    assert!(jumps > 0);
+}

@@ -203,3 +203,12 @@ fn lies_and_garbage_break_no_promise() {
         converse::<f32, 5, 22>(&mut Source::seeded(seed), 200);
     }
 }
+
+/// The second run comes to rest outside a constraint whose weight is 1.09 times its multiplier.
+#[test]
+fn a_tolerance_buys_no_better_value() {
+    let source = &mut Source::seeded(65063877750032127);
+    for ruling in try_constrained::<f32, 3, 10>(Kind::Convex, source, 1) {
+        assert_eq!(ruling.verdict, Ok(()));
+    }
+}

@@ -215,6 +215,11 @@ impl<T: Real, L: Layout<Real = T>> Ledger<L> {
         moves.fold(T::ZERO, |sum, term| sum + term) / T::of(ROUNDINGS)
     }
 
+    /// By how much the centre's violations lower the objective.
+    pub fn bought(&self) -> T {
+        self.held().fold(T::ZERO, |sum, held| sum + held.multiplier.abs() * held.centre.violation())
+    }
+
     pub fn has_fallen(&self) -> bool {
         self.objective < self.first
     }

@@ -23,6 +23,10 @@ const MOST_RESUMPTIONS: u8 = 8;
 /// The price rises by this if the penalty function was least at an infeasible point.
 const RISE: f64 = 4.0;
 
+/// It also rises, once in a run, if violations within tolerance have bought this many times the error
+/// that is allowed. Where a weight barely exceeds its multiplier, the penalty function hides that.
+const BOUGHT: f64 = 4.0;
+
 /// A least violation of this many times its own uncertainty is above zero.
 const CLEAR: f64 = 4.0;
 
@@ -37,12 +41,18 @@ pub struct Restoration<T> {
     /// Whether it goes on within the tolerances, to learn if the limits can be met exactly.
     is_exacting: bool,
     resumptions: u8,
+    has_refused_a_bargain: bool,
     explorations: u8,
 }
 
 impl<T: Real> Blank for Restoration<T> {
-    const BLANK: Self =
-        Self { magnification: T::ZERO, is_exacting: false, resumptions: 0, explorations: 0 };
+    const BLANK: Self = Self {
+        magnification: T::ZERO,
+        is_exacting: false,
+        resumptions: 0,
+        has_refused_a_bargain: false,
+        explorations: 0,
+    };
 }
 
 impl<T: Real> Restoration<T> {
@@ -158,6 +168,9 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
             if self.restoration.is_on() {
                 return self.explore(search, scratch);
             }
+            if self.refuses_a_bargain(search) {
+                return Next::Break(Status::Running);
+            }
             // A violation within its rounding counts as none, so even an exact certificate may not be.
             let is_resolved = self.ledger.moved_by_rounding() <= search.run.allowance();
             return Next::Break(if is_resolved { status } else { Status::PrecisionLimit });
@@ -174,6 +187,19 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
             self.begin_restoring(search);
         }
         Next::Break(Status::Running)
+    }
+
+    /// Goes on at a higher price, if the centre owes its value to its tolerances. Returns whether it does.
+    fn refuses_a_bargain(&mut self, search: &mut Search<Bundle<L>>) -> bool {
+        let is_bargain = self.ledger.bought() > T::of(BOUGHT) * search.run.allowance();
+        let refuses =
+            is_bargain && !core::mem::replace(&mut self.restoration.has_refused_a_bargain, true);
+        if refuses {
+            self.price.raise_for_good(T::of(RISE));
+            self.weigh_by_price(search);
+            search.run.start_afresh();
+        }
+        refuses
     }
 
     /// Takes the next step around a stationary point of the violation, or ends the run.

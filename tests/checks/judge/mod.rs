@@ -29,6 +29,10 @@ use nonconvex::Nonconvex;
 /// A tolerance counts as within reach once it is this many times the rounding in the function.
 const HEADROOM: f64 = 100.0;
 
+/// A proof takes a slope for zero within eight roundings of its terms. Random data has no slope that
+/// small, but a fuzzer makes one out of equal rows.
+const HIDDEN_ROUNDINGS: f64 = if cfg!(fuzzing) { 8.0 } else { 1.0 };
+
 /// What the judge knows of a problem.
 pub trait Case<const N: usize>: Debug {
     fn region(&self) -> &Region<N>;
@@ -69,7 +73,11 @@ impl Ruling {
         let error = if report.status == Status::Converged { value - least } else { 0.0 };
         let bound = report.lower_bound.map_or(least, T::as_f64);
         let verdict = at_most("error of a converged run", error, 10.0 * goal)
-            .and(at_most("lower bound above the minimum", bound - least, rounding))
+            .and(at_most(
+                "lower bound above the minimum",
+                bound - least,
+                HIDDEN_ROUNDINGS * rounding,
+            ))
             .and(at_most("value below the minimum", least - value, 10.0 * goal))
             .and(keeps_rows::<T, N>(case, &x))
             .map_err(|fault| format!("{fault}\nat tolerance {tolerance:e}, {report:#}\n{case:?}"));

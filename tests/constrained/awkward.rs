@@ -1,6 +1,7 @@
 //! Small problems with one awkward trait each, whose solutions are known in closed form.
 
-use nonsmooth::{Condition, Options, Status, dynamic};
+use nonsmooth::nalgebra::Vector2;
+use nonsmooth::{Condition, Constrained, Options, Status, dynamic};
 
 use crate::programs::{Evaluation, Point, Report};
 
@@ -226,4 +227,22 @@ fn hundreds_of_variables_take_a_limited_metric() {
         under(linear(-&goal, x), [Condition::at_most(square(x), 4.0)])
     });
     assert_converged(&report.unwrap(), -2.0 * goal.norm(), 100);
+}
+
+/// The start has the solution's first entry, so the run's way gives no scale in that variable.
+#[test]
+fn a_constraint_that_only_touches_its_limit_is_met() {
+    let only_point = Vector2::new(0.0, 0.003_906_488_f32);
+    for tilt in (1..100).map(|step| step as f32 * 1e-4) {
+        let normal = Vector2::new(tilt, -0.15);
+        let mut solver = Constrained::<f32, 2, 10, 1>::new();
+        solver.set_options(Options::new().tolerance(1e-2));
+        let oracle = |x: &Vector2<f32>| {
+            let (way, height) = (x - only_point, normal.dot(&(x - only_point)));
+            let touching = Condition::at_most((2.5e-6 * way.norm_squared(), 5e-6 * way), 0.0);
+            (height.abs(), normal * height.signum(), [touching])
+        };
+        let report = solver.minimize(&Vector2::zeros(), oracle).unwrap();
+        assert_eq!(report.status, Status::Converged, "{report:#}");
+    }
 }

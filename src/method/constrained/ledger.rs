@@ -113,7 +113,9 @@ impl<T: Real, L: Layout<Real = T>> Yardstick<'_, L> {
     fn usual(&self, record: &RecordOf<L>, subgradient: &[T]) -> T {
         // Near a cusp the slope says nothing of the function's size.
         let most = rough_root(self.relative) * record.widest.at_least(record.trial.distance());
-        (self.relative * stretched_length(subgradient, &self.lengths)).at_most(most)
+        // At a double root the slope vanishes with the violation, which would be chased until it underflows.
+        let least = T::EPSILON * T::EPSILON * record.widest.at_most(T::ONE);
+        (self.relative * stretched_length(subgradient, &self.lengths)).at_most(most).at_least(least)
     }
 }
 

@@ -117,7 +117,8 @@ impl<const N: usize> Region<N> {
         let rounding = rounding::<T>(64.0) * (size + x.norm());
         (0..N).all(|i| x[i].is_finite() && self.lower[i] <= x[i] && x[i] <= self.upper[i])
             && (x - self.middle).norm() <= self.radius
-            && self.rows.iter().all(|row| row.excess(x) <= rounding * row.normal.norm())
+            // The norm of a far point overflows, and a row of zeros would make a NaN of that.
+            && self.rows.iter().all(|row| row.excess(x) <= (rounding * row.normal.norm()).max(0.0))
     }
 
     pub fn bounds<T: Real>(&self) -> Bounds<T, N> {

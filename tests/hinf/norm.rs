@@ -226,3 +226,22 @@ fn singular_values_that_nearly_tie_are_told_apart_in_f32() {
         assert_relative_eq!(peak::<f32>(system).unwrap().norm, 1.0, max_relative = 1e-5);
     }
 }
+
+/// The peak is at zero, where the Hamiltonian's own gain rounds to the level that is tested.
+#[test]
+fn a_level_on_the_gain_at_the_anchor_is_moved() {
+    let (small, large) = (-1.220_777_6e-4, -1.804_065_2);
+    let a = [
+        [2.028_791_2, -0.969_122_95, -1.129_524_5, large],
+        [3.228_171_8, -0.230_257_88, -1.129_524_5, large],
+        [2.065_392, -1.938_245_9, -1.262_953_9, -3.604_604],
+        [0.007_052_891_4, 0.0, -0.003_526_445_7, 0.996_095_1],
+    ];
+    let b = [0.007_446_743_5, 3.608_008_4, -0.016_236_342, small].map(|first| [first, small]);
+    let c = [[small / 2.0; 4], [small / 2.0, small / 2.0, small / 2.0, large]];
+    let d = [[-1.810_474_3, large], [large, large]];
+    let system = System::<f32>::new(&a, &b, &c, &d).unwrap().with_sample_time(1.0);
+    let found = peak(system).unwrap();
+    assert_relative_eq!(found.norm, 9.3452, max_relative = 1e-4);
+    assert_eq!(found.frequency, 0.0);
+}

@@ -130,6 +130,10 @@ impl<T: Real, R: Room<Real = T>> Search<'_, R> {
             if exceeded.is_err() || (exceeded == Ok(false) && !is_resolved()) {
                 exceeded = self.test(hamiltonian, level, second);
             }
+            // Rounding can put the gain at its anchor on the level itself.
+            if exceeded.is_err() {
+                exceeded = self.test(hamiltonian, level * (T::ONE + self.scope.accuracy), second);
+            }
             if !exceeded? {
                 return if hamiltonian.was_accurate() { Ok(()) } else { self.climb_from_poles() };
             }

@@ -173,3 +173,19 @@ fn a_step_that_jumps_over_the_sphere_is_not_optimal() {
     }
     assert!(jumps > 0);
 }
+
+/// The centre is within the level, so each bound's gain is lost in the rounding of the cut's error.
+#[test]
+fn many_small_gains_are_no_stall() {
+    let problem = Subproblem {
+        cuts: vec![Cut { slope: Vector::repeat(-3.0), error: 0.4 }],
+        centre: Vector::zeros(),
+        region: Region::between([-1.0; 40], [0.0; 40]),
+        aim: Aim { step_size: None, decrease: Some(0.1) },
+    };
+    let mut qp = problem.load::<f64, 24>();
+    // With so few pivots, bounds enter one by one.
+    qp.limit_pivots(60);
+    let solved = qp.solve(&problem.centre, problem.aim);
+    assert_eq!(check::<f64, 40>(&problem, &solved, false), Ok(()));
+}

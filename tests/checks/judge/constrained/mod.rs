@@ -11,7 +11,7 @@ use crate::checks::constrained::{Report, constrained_on};
 use crate::checks::optimality::{Verdict, at_most, require};
 use crate::checks::source::Source;
 use crate::checks::{Vector, epsilon, narrow, widen};
-use programme::{Kind, Programme, Requirement};
+use programme::{Function, Kind, Programme, Requirement};
 
 /// Solves a problem cold, and again after each of so many `ticks` of drift. It shows every report to
 /// `hear`, with the problem as it then was. A start beyond the documented range gives none.
@@ -216,8 +216,12 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     /// Where the minimisers form a ray, the rounding in planting them can tilt it. The problem as
     /// posed is then unbounded, and its own data must show that.
     fn is_below_the_planted_minimum(&self) -> Verdict {
-        let value = self.case.objective.at(&self.z()).0;
-        let is_below = self.case.kind == Kind::Convex && value < -10.0 * self.rounding();
+        // So far out, a steep piece that is not the highest would swamp the rounding.
+        let (z, objective) = (self.z(), &self.case.objective);
+        let terms = |function: &Function<N>| function.at(&z).1.abs().dot(&z.abs());
+        let held = self.multipliers().map(|(multiplier, one)| multiplier * terms(&one.function));
+        let rounding = self.rounding().min(epsilon::<T>() * (terms(objective) + held.sum::<f64>()));
+        let is_below = self.case.kind == Kind::Convex && objective.at(&z).0 < -10.0 * rounding;
         require("an unbounded run has fallen below the planted minimum", is_below)
     }
 

@@ -91,9 +91,10 @@ fn the_judge_sees_through_a_run_that_is_called_converged_at_its_start() {
             let solver = Method::VariableMetric.on::<f64, 5, 14>(case.region());
             let mut audit = Audit::new(solver, case.region()).with(|options| options.max_calls(1));
             let mut report = audit.minimize(case.start(), |x| case.answer(x));
-            assert_eq!(Ruling::new(case, &report.x, 1e-10, &report).verdict, Ok(()));
+            assert_eq!(Ruling::new(case, &report.x, 1e-10, &report, &[]).verdict, Ok(()));
             report.status = Status::Converged;
-            *caught += usize::from(Ruling::new(case, &report.x, 1e-10, &report).verdict.is_err());
+            *caught +=
+                usize::from(Ruling::new(case, &report.x, 1e-10, &report, &[]).verdict.is_err());
         }
     }
     assert!(caught.iter().all(|&caught| caught >= 75), "{caught:?}");

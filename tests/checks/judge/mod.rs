@@ -16,7 +16,7 @@ use std::fmt::Debug;
 
 use nonsmooth::{Real, Report, Status};
 
-use super::audit::{Answer, Audit};
+use super::audit::{Answer, Audit, Call};
 use super::methods::{Boxed, Method};
 use super::optimality::{Verdict, at_most};
 use super::region::Region;
@@ -32,6 +32,14 @@ const HEADROOM: f64 = 100.0;
 /// A proof takes a slope for zero within eight roundings of its terms. Random data has no slope that
 /// small, but a fuzzer makes one out of equal rows.
 const HIDDEN_ROUNDINGS: f64 = if cfg!(fuzzing) { 8.0 } else { 1.0 };
+
+/// The most rounding in a value that its answer gave no sign of, since the terms cancel in the slope
+/// too. That also takes a fuzzer's equal rows.
+fn unseen_rounding<T: Real, const N: usize>(case: &dyn Case<N>, calls: &[Call<N>]) -> f64 {
+    let seen = |call: &Call<N>| call.value.abs() + call.slope.abs().dot(&call.x.abs());
+    let unseen = |call: &Call<N>| case.rounding_at(&call.x) - 8.0 * epsilon::<T>() * seen(call);
+    if cfg!(fuzzing) { calls.iter().map(unseen).fold(0.0, f64::max) } else { 0.0 }
+}
 
 /// What the judge knows of a problem.
 pub trait Case<const N: usize>: Debug {
@@ -64,6 +72,7 @@ impl Ruling {
         first: &Vector<N>,
         tolerance: f64,
         report: &Report<T, N>,
+        calls: &[Call<N>],
     ) -> Self {
         let (x, value) = (widen(&report.x), report.value.as_f64());
         let (least, rounding) = (case.least_near(&x), case.rounding_at(&x));
@@ -79,7 +88,7 @@ impl Ruling {
             .and(at_most(
                 "lower bound above the minimum",
                 bound - least,
-                HIDDEN_ROUNDINGS * rounding,
+                HIDDEN_ROUNDINGS * rounding + unseen_rounding::<T, N>(case, calls),
             ))
             .and(at_most("value below the minimum", shortfall, 10.0 * goal))
             .and(keeps_rows::<T, N>(case, &x))
@@ -142,7 +151,8 @@ fn try_case<T: Real, const N: usize>(
     let Some(first) = begin(&mut audit, case) else {
         return Ruling { verdict: Ok(()), status: Status::Running, calls: 0, is_attainable: false };
     };
-    Ruling::new(case, &first, tolerance, &audit.resume(&mut |x, _| case.answer(x)))
+    let report = audit.resume(&mut |x, _| case.answer(x));
+    Ruling::new(case, &first, tolerance, &report, &audit.calls)
 }
 
 pub fn try_convex<T: Real, const N: usize, const B: usize>(
@@ -199,7 +209,7 @@ pub fn try_drifting<T: Real, const N: usize, const B: usize>(
         let cold_calls = cold.minimize(widen(&last.x), |x| case.answer(x)).calls;
         warm.warm_start().expect("the options are valid");
         last = warm.resume(&mut |x, _| case.answer(x));
-        Tick { warm: Ruling::new(&case, &first, tolerance, &last), cold_calls }
+        Tick { warm: Ruling::new(&case, &first, tolerance, &last, &warm.calls), cold_calls }
     };
     (0..ticks).map(tick).collect()
 }

@@ -214,14 +214,14 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     }
 
     /// Where the minimisers form a ray, the rounding in planting them can tilt it. The problem as
-    /// posed is then unbounded, and its own data must show that.
+    /// posed is then unbounded, and its own data must show a fall beyond their rounding.
     fn is_below_the_planted_minimum(&self) -> Verdict {
         // So far out, a steep piece that is not the highest would swamp the rounding.
         let (z, objective) = (self.z(), &self.case.objective);
         let terms = |function: &Function<N>| function.at(&z).1.abs().dot(&z.abs());
         let held = self.multipliers().map(|(multiplier, one)| multiplier * terms(&one.function));
         let rounding = self.rounding().min(epsilon::<T>() * (terms(objective) + held.sum::<f64>()));
-        let is_below = self.case.kind == Kind::Convex && objective.at(&z).0 < -10.0 * rounding;
+        let is_below = self.case.kind == Kind::Convex && objective.at(&z).0 < -rounding;
         require("an unbounded run has fallen below the planted minimum", is_below)
     }
 

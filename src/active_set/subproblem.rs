@@ -27,9 +27,8 @@ const PIVOTS_PER_CONSTRAINT: usize = 8;
 struct Course<T> {
     rounds_left: usize,
     idle_rounds: u32,
-    /// The size of the largest working set so far.
-    most_members: usize,
     objective: T,
+    length_squared: T,
     leniency: T,
     is_contradicted: bool,
 }
@@ -194,8 +193,8 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
         let mut course = place.course.get().unwrap_or(Course {
             rounds_left: LEAST_PIVOT_LIMIT + PIVOTS_PER_CONSTRAINT * size,
             idle_rounds: 0,
-            most_members: 0,
             objective: -T::INFINITY,
+            length_squared: T::ZERO,
             leniency: roundings(ROUNDINGS),
             is_contradicted: false,
         });
@@ -257,13 +256,11 @@ impl<T: Real> Course<T> {
         // round that does not, and the climb back from one setback is not idle.
         let length_squared = step.norm_squared();
         let objective = T::of(0.5) * length_squared / step_size - decrease;
-        let is_idle = objective <= core::mem::replace(&mut self.objective, objective)
-            || !objective.is_finite();
-        // A set that is larger than ever is in no cycle, even if its gain is lost in rounding.
-        let members = pivoting.set.factor.len() + pivoting.set.fixed;
-        let is_spared = self.idle_rounds == MOST_IDLE_ROUNDS && members > self.most_members;
-        self.most_members = self.most_members.max(members);
-        if is_idle && !is_spared {
+        // A gain that is lost in the rounding of the cuts' errors still shows as a shorter step.
+        let has_gained = objective > self.objective
+            || (objective == self.objective && length_squared < self.length_squared);
+        (self.objective, self.length_squared) = (objective, length_squared);
+        if !has_gained || !objective.is_finite() {
             self.idle_rounds += 1;
             self.leniency += self.leniency;
         }

@@ -134,8 +134,9 @@ fn solver_for<T: Real, const N: usize, const B: usize>(
 fn begin<T: Real, const N: usize>(
     audit: &mut Audit<T, N>,
     case: &dyn Case<N>,
+    start: &Vector<N>,
 ) -> Option<Vector<N>> {
-    audit.start(&case.start(), 1.0).expect("the start is valid");
+    audit.start(start, 1.0).expect("the start is valid");
     let least = T::MIN_POSITIVE.as_f64().sqrt();
     let is_in_range =
         |steepness: f64| steepness == 0.0 || (least..1e-3 / least).contains(&steepness);
@@ -148,7 +149,7 @@ fn try_case<T: Real, const N: usize>(
     tolerance: f64,
 ) -> Ruling {
     let mut audit = Audit::new(solver, case.region()).tolerance(tolerance);
-    let Some(first) = begin(&mut audit, case) else {
+    let Some(first) = begin(&mut audit, case, &case.start()) else {
         return Ruling { verdict: Ok(()), status: Status::Running, calls: 0, is_attainable: false };
     };
     let report = audit.resume(&mut |x, _| case.answer(x));
@@ -195,7 +196,7 @@ pub fn try_drifting<T: Real, const N: usize, const B: usize>(
     let (tolerance, pace) = (draw_tolerance::<T>(source), source.pick(&[1e-2, 1e-4, 0.3]));
     let mut case = Convex::<T, N>::draw(source);
     let [mut warm, mut cold] = [(); 2].map(|()| solver_for::<T, N, B>(method, &case, tolerance));
-    let Some(first) = begin(&mut warm, &case) else {
+    let Some(first) = begin(&mut warm, &case, &case.start()) else {
         return Vec::new();
     };
     let (mut last, first_factor) = (warm.resume(&mut |x, _| case.answer(x)), case.disguise.factor);
@@ -206,7 +207,8 @@ pub fn try_drifting<T: Real, const N: usize, const B: usize>(
             56.. => {}
             _ => case.drift(pace, source),
         }
-        let cold_calls = cold.minimize(widen(&last.x), |x| case.answer(x)).calls;
+        let cold_calls = begin(&mut cold, &case, &widen(&last.x))
+            .map_or(0, |_| cold.resume(&mut |x, _| case.answer(x)).calls);
         warm.warm_start().expect("the options are valid");
         last = warm.resume(&mut |x, _| case.answer(x));
         Tick { warm: Ruling::new(&case, &first, tolerance, &last, &warm.calls), cold_calls }

@@ -5,6 +5,7 @@ mod blocks;
 mod constraints;
 mod cut;
 mod editing;
+mod entering;
 mod member;
 mod multipliers;
 mod pivot;

@@ -1,5 +1,4 @@
-//! The two moves of the dual active-set method: to the best multipliers that the working set
-//! allows, and into a violated constraint.
+//! The first move of the dual active-set method: to the best multipliers that the working set allows.
 //!
 //! Multipliers are kept divided by their sum μ, so that each part's lie on a simplex in all three
 //! forms. Dividing maps segments to segments, so the ratio test is unchanged, and the ray that
@@ -15,7 +14,6 @@ use super::shape::Shape;
 use super::working_set::{ROW_CAUTION, WorkingSet};
 use crate::Real;
 use crate::budget::{Bookmark, Pace, Paced, Task};
-use crate::linalg::Split;
 use crate::real::{Limit, roundings};
 use crate::storage::{Size, Space, Temp, TempOf, VectorOf};
 
@@ -47,16 +45,9 @@ pub enum Entrant {
     Bound(usize, Side),
 }
 
-/// How far an entrant has come.
-#[derive(Clone, Copy)]
-pub struct Entry<T> {
-    multiplier: T,
-    tries_left: usize,
-}
-
 /// A multiplier that has reached zero.
 #[derive(Clone, Copy)]
-enum Leaver {
+pub(super) enum Leaver {
     Column(usize),
     Base(usize),
     Bound(usize),
@@ -66,14 +57,14 @@ enum Leaver {
 ///
 /// With a pull of zero the entries are a direction. With a pull of one they are a target, which is
 /// met exactly; a difference would lose a steep cut's tiny multiplier in the rounding of the old.
-struct Shift<'a, T: Real, N: Size> {
-    columns: Temp<'a, T, N>,
+pub(super) struct Shift<'a, T: Real, N: Size> {
+    pub columns: Temp<'a, T, N>,
     /// `None` while no variable is fixed.
-    bounds: Option<Temp<'a, T, N>>,
-    pull: T,
+    pub bounds: Option<Temp<'a, T, N>>,
+    pub pull: T,
 }
 
-type ShiftOf<'a, P> = Shift<'a, <P as Space>::Real, <P as Space>::Variables>;
+pub(super) type ShiftOf<'a, P> = Shift<'a, <P as Space>::Real, <P as Space>::Variables>;
 
 /// The solution with the working set as equalities.
 #[derive(Clone, Copy)]
@@ -169,7 +160,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         ControlFlow::Break(Some(vertex))
     }
 
-    fn member_normal(&self, member: &Member<T>) -> (TempOf<'a, P>, T) {
+    pub(super) fn member_normal(&self, member: &Member<T>) -> (TempOf<'a, P>, T) {
         let mut normal = self.constraints.scratch().any();
         let size = self.write_normal(Entrant::Column(member.source), &mut normal);
         (normal, size)
@@ -292,7 +283,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
 
     /// Turns `force` into the bounds' multipliers that cancel it, with the weighted normals, in the
     /// fixed variables.
-    fn balance(&self, force: &mut VectorOf<P>, weights: &VectorOf<P>) {
+    pub(super) fn balance(&self, force: &mut VectorOf<P>, weights: &VectorOf<P>) {
         let members = || weights.iter().copied().zip(self.set.factor.labels());
         let mut of_bases = self.set.for_each_part(T::ZERO, self.constraints.scratch());
         for (weight, member) in members() {
@@ -343,13 +334,13 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     }
 
     /// Whether there are fixed variables that may come free.
-    fn may_release(&self) -> bool {
+    pub(super) fn may_release(&self) -> bool {
         self.set.has_fixed(self.constraints) && !self.is_in(Mode::Frozen)
     }
 
     /// How far the multipliers can follow `shift`, up to `length`, and which one stops them.
     /// A `newcomer` gains weight at rate one.
-    fn ratio_test(
+    pub(super) fn ratio_test(
         &self,
         shift: &ShiftOf<'_, P>,
         mut length: T,
@@ -396,7 +387,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         (length, leaver)
     }
 
-    fn advance(&mut self, shift: &ShiftOf<'_, P>, length: T) {
+    pub(super) fn advance(&mut self, shift: &ShiftOf<'_, P>, length: T) {
         let kept = T::ONE - shift.pull * length;
         for (member, &entry) in self.set.factor.labels_mut().zip(shift.columns.iter()) {
             member.multiplier = kept * member.multiplier + length * entry;
@@ -408,7 +399,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
     }
 
     /// Returns false if a part is left without a base.
-    fn leave(&mut self, leaver: Leaver) -> bool {
+    pub(super) fn leave(&mut self, leaver: Leaver) -> bool {
         match leaver {
             Leaver::Column(position) => self.set.remove(position, self.cuts),
             Leaver::Base(part) => return self.set.remove_base(part, self.cuts),
@@ -422,7 +413,7 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
 
     /// Returns the size of the terms that made it.
     #[cfg_attr(target_os = "none", inline(never))]
-    fn write_normal(&self, entrant: Entrant, normal: &mut VectorOf<P>) -> T {
+    pub(super) fn write_normal(&self, entrant: Entrant, normal: &mut VectorOf<P>) -> T {
         match entrant {
             Entrant::Bound(variable, side) => {
                 normal.set_unit(variable, side.sense());
@@ -432,78 +423,5 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
                 self.set.write_normal(source, self.cuts, self.constraints, normal)
             }
         }
-    }
-
-    /// Adds a violated constraint. While it depends on the working set, its multiplier grows along
-    /// the null direction until another reaches zero and leaves. Returns false if none does, which
-    /// means that the constraints contradict each other.
-    #[cfg_attr(target_os = "none", inline(never))]
-    pub fn enter(
-        &mut self,
-        entrant: Entrant,
-        place: &mut Bookmark<Entry<T>, PaceOf<P>>,
-        pace: &mut PaceOf<P>,
-    ) -> Paced<PaceOf<P>, bool> {
-        let (scratch, tries_left) =
-            (self.constraints.scratch(), self.set.factor.len() + self.set.fixed + 1);
-        let Entry { mut multiplier, tries_left } =
-            place.get().unwrap_or(Entry { multiplier: T::ZERO, tries_left });
-        let mut split = self.set.factor.blank_split(scratch);
-        for tries_left in (1..tries_left + 1).rev() {
-            place.keep(Entry { multiplier, tries_left });
-            pace.pay(Task::Enter(self.set.factor.len()))?;
-            let size = self.write_normal(entrant, &mut split.remainder);
-            self.set.split(&mut split, scratch);
-            let newcomer = match entrant {
-                Entrant::Column(source) => Some(Member { source, multiplier }),
-                Entrant::Bound(..) => None,
-            };
-            if self.set.is_independent(&split, size) {
-                if let (Entrant::Bound(variable, side), true) =
-                    (entrant, self.constraints.has_limits())
-                {
-                    self.set.fix(variable, &mut split, side, multiplier);
-                }
-                return Ok(
-                    newcomer.is_none_or(|new| self.set.push(&split, new, self.cuts, scratch))
-                );
-            }
-
-            let Some((length, leaver)) = self.follow_null_direction(entrant, &split, newcomer)
-            else {
-                return Ok(false);
-            };
-            multiplier += length;
-            if !self.leave(leaver) {
-                if let Some(index) = newcomer.and_then(|member| member.source.cut()) {
-                    self.set.adopt(index, self.cuts);
-                }
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Trades the working set's multipliers for a dependent entrant's, which leaves the step as it
-    /// is, until one reaches zero. Returns the entrant's gain and that member.
-    #[inline(never)]
-    fn follow_null_direction(
-        &mut self,
-        entrant: Entrant,
-        split: &Split<'_, T, P::Variables>,
-        newcomer: Option<Member<T>>,
-    ) -> Option<(T, Leaver)> {
-        let columns = self.constraints.scratch().scaled(-T::ONE, &split.coordinates);
-        let mut shift: ShiftOf<'_, P> = Shift { columns, bounds: None, pull: T::ZERO };
-        self.set.factor.solve(&mut shift.columns);
-        if self.may_release() {
-            let force = shift.bounds.insert(self.constraints.scratch().zeros());
-            self.write_normal(entrant, force);
-            self.balance(force, &shift.columns);
-        }
-        let (length, leaver) = self.ratio_test(&shift, T::INFINITY, newcomer);
-        let leaver = leaver?;
-        self.advance(&shift, length);
-        Some((length, leaver))
     }
 }

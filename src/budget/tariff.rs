@@ -252,7 +252,12 @@ impl Tariff {
                 10 + cuts + 2 * parts + bounds + rows * (8 + frame) + 3 * self.normals(columns)
             }
             Task::Enter(columns) => {
-                16 + 4 * columns + 2 * self.normals(1) + self.fixing(columns) + dropping(columns)
+                let among_walls = 2 + columns + self.normals(columns);
+                16 + 4 * columns
+                    + 2 * self.normals(1)
+                    + self.fixing(columns)
+                    + among_walls
+                    + dropping(columns)
             }
             Task::Conclude(columns) => {
                 let domain =

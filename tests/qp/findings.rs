@@ -5,6 +5,7 @@ use nonsmooth::qp::Outcome;
 
 use crate::checks::optimality::check;
 use crate::checks::region::{Region, Row};
+use crate::checks::source::Source;
 use crate::checks::subproblem::{Aim, Cut, Solved, Subproblem};
 use crate::checks::{Vector, round};
 
@@ -188,4 +189,31 @@ fn many_small_gains_are_no_stall() {
     qp.limit_pivots(60);
     let solved = qp.solve(&problem.centre, problem.aim);
     assert_eq!(check::<f64, 40>(&problem, &solved, false), Ok(()));
+}
+
+/// Two equalities that differ only in some variables, which are at their upper bounds. So those
+/// cannot move, though no one constraint says it.
+fn pinned_by_rows<const N: usize>(source: &mut Source) -> Subproblem<N> {
+    let (centre, first) = (source.vector::<N>(Source::coarse), source.vector::<N>(Source::coarse));
+    let pinned = 1 + source.below(N / 2);
+    let mut pin = |i: usize| if i < pinned { source.pick(&[0.125, 0.25, 0.5]) } else { 0.0 };
+    let second = first * 1.5 + Vector::<N>::from_fn(|i, _| pin(i));
+    let upper = Vector::<N>::from_fn(|i, _| centre[i] + if i < pinned { 0.0 } else { 1.0 });
+    let rows = [first, second].map(|normal| Row::equal(normal, normal.dot(&centre)));
+    let region = Region::between(centre.add_scalar(-1.0), upper).with_rows(rows);
+    // In the other variables the slopes cancel, so the step is nothing but rounding.
+    let slope = source.vector::<N>(Source::coarse);
+    let other =
+        Vector::<N>::from_fn(|i, _| if i < pinned { source.coarse() } else { -slope[i] / 4.0 });
+    let cuts = [slope, other].map(|slope| Cut { slope, error: 0.0 }).into();
+    Subproblem { cuts, centre, region, aim: Aim { step_size: Some(1.0), decrease: None } }
+}
+
+#[test]
+fn rows_and_bounds_that_cancel_do_not_swamp_the_step() {
+    for seed in 0..1000 {
+        let problem = pinned_by_rows::<20>(&mut Source::seeded(seed));
+        let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
+        assert_eq!(check::<f64, 20>(&problem, &solved, false), Ok(()), "seed {seed}");
+    }
 }

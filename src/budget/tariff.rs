@@ -274,7 +274,7 @@ impl Tariff {
             Task::Shorten => 28,
             Task::Touch => 40 + frame,
             Task::Tangent(columns) => 26 + 2 * columns + frame + self.storing() + merging(columns),
-            Task::Sweep => 16 + 10 * rows,
+            Task::Sweep => 16 + 11 * rows,
             Task::Recentre => 16 + 2 * frame + 3 * cuts,
 
             Task::Begin(columns) => {

@@ -4,7 +4,7 @@ use super::{Region, RowOf, Set, balancing_scales};
 use crate::Real;
 use crate::active_set::ROUNDINGS;
 use crate::budget::{Pace, Paced, Task, Unmetered};
-use crate::real::{Limit, least_length, power_of_two, roundings};
+use crate::real::{Limit, least_length, power_of_two, root_epsilon, roundings};
 use crate::storage::{Size, Temp, TempOf, VectorOf};
 
 /// How often a point that breaks rows is projected on each.
@@ -106,15 +106,25 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
     }
 
     /// Whether `point` breaks a row by more than `count` roundings of that row's own terms. If
-    /// `with_step`, the step to it counts among those, scaled or plain, whichever is less.
+    /// `with_step`, the step to it counts among those.
     pub fn breaks_a_row(&self, point: &VectorOf<D>, with_step: bool, count: T) -> bool {
-        let lengths = with_step.then(|| {
-            let step = self.scratch.difference(point, self.centre);
-            (self.scratch.quotient(&step, self.scales).norm(), step.norm())
+        let step = with_step.then(|| {
+            let mut step = self.scratch.difference(point, self.centre);
+            let plain = step.norm();
+            step.divide(self.scales);
+            (step.norm(), plain, step)
         });
         self.domain.rows().iter().any(|row| {
-            let of_step = lengths.map_or(T::ZERO, |(scaled, plain)| {
-                (scaled * self.scratch.product(&row.normal, self.scales).norm()).at_most(plain)
+            let of_step = step.as_ref().map_or(T::ZERO, |(scaled, plain, step)| {
+                // The step's length, scaled or plain, excuses only what it spills on variables that stand
+                // still. One that moves far, in small units, can break a row by all of its terms.
+                let moves = |(&entry, change): (&T, &T)| {
+                    entry != T::ZERO && change.abs() > root_epsilon::<T>() * *scaled
+                };
+                if row.normal.iter().zip(step.iter()).any(moves) {
+                    return row.size(self.centre);
+                }
+                (*scaled * self.scratch.product(&row.normal, self.scales).norm()).at_most(*plain)
             });
             let rounding = count * T::EPSILON * (row.size(point) + of_step) + T::MIN_POSITIVE;
             !(row.excess(point) <= rounding && rounding.is_finite())

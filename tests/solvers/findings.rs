@@ -16,7 +16,8 @@ test_every_method!(
     a_certificate_on_a_ball_allows_for_its_rounding,
     a_subnormal_start_finds_the_domain,
     a_projection_on_the_origin_ends_there,
-    residues_do_not_pass_from_one_variable_to_another
+    residues_do_not_pass_from_one_variable_to_another,
+    a_long_step_in_small_units_does_not_excuse_a_row
 );
 
 fn segment() -> Region<2> {
@@ -129,5 +130,27 @@ fn residues_do_not_pass_from_one_variable_to_another(method: Method) {
         let mut audit = Audit::new(method.on::<f64, 5, 14>(&region), &region);
         audit.start(&[first, 0.0, -0.0127, 0.0, 0.0].into(), 1.0).unwrap();
         assert_eq!(audit.ask(), Some(Vector::zeros()));
+    }
+}
+
+/// The least x with x ≥ `unit`·(y + 1) and y ≥ −1.5, where a bound or a row holds y back. The other row
+/// keeps the units from being balanced away.
+fn a_long_step_in_small_units_does_not_excuse_a_row(method: Method) {
+    for (digits, has_bound) in (5..10).flat_map(|digits| [(digits, true), (digits, false)]) {
+        let unit = 10_f64.powi(digits);
+        let binding = Row::at_most([-1.0 / unit, 1.0, 0.0, 0.0, 0.0], -1.0);
+        let mut region =
+            Region::space().with_rows([binding, Row::at_most([1e-6, 4e-4, 1e-5, 0.0, 0.0], 1.0)]);
+        if has_bound {
+            region.lower[1] = -1.5;
+        } else {
+            region.rows.push(Row::at_most(-Vector::ith(1, 1.0), 1.5));
+        }
+        let mut audit = Audit::new(method.on::<f32, 5, 14>(&region), &region).tolerance(1e-4);
+        let slope = Vector::<5>::ith(0, 8.0 / unit);
+        let report = audit.minimize(Vector::ith(1, -1.5), |x| (slope.dot(x), slope));
+        assert!(audit.calls.iter().all(|call| binding.excess(&call.x) < 1e-5), "{report:#}");
+        assert_eq!(report.status, Status::Converged, "{unit}");
+        assert!((report.value + 4.0).abs() < 1e-3, "{report:#}");
     }
 }

@@ -59,8 +59,8 @@ pub enum Form<T> {
 pub enum Outcome {
     /// The step is optimal, to rounding.
     Optimal,
-    /// No point of the domain reaches the level. The aggregate cut proves it: its slope is zero
-    /// and its error is less than the decrease asked for.
+    /// No point of the domain reaches the level. The aggregate cut proves it: to rounding, its
+    /// slope is zero and its error is less than the decrease asked for.
     EmptyLevelSet,
     /// The constraints contradict each other.
     Infeasible,

@@ -6,7 +6,7 @@ use nonsmooth::qp::Outcome;
 use super::region::Shape;
 use super::source::Source;
 use super::subproblem::{Aim, Cut, Kind, Solved, Subproblem};
-use super::{Vector, axis, round, rounding};
+use super::{Vector, axis, epsilon, round, rounding};
 
 pub type Verdict = Result<(), String>;
 
@@ -45,6 +45,8 @@ struct Conditions<'a, const N: usize> {
     slope_size: f64,
     error_size: f64,
     rounding: f64,
+    /// A bound cancels the slope's rounding too, which adds it to the error, times its distance.
+    rounding_on_bounds: f64,
 }
 
 impl<'a, const N: usize> Conditions<'a, N> {
@@ -56,7 +58,13 @@ impl<'a, const N: usize> Conditions<'a, N> {
             slope_size += cut.slope.norm() * weight;
             error_size += cut.error.abs() * weight;
         }
+        let Subproblem { region, centre, .. } = &problem;
+        let is_on_bound =
+            |&i: &usize| [region.lower[i], region.upper[i]].contains(&solved.point[i]);
+        let distance: f64 =
+            (0..N).filter(is_on_bound).map(|i| (solved.point[i] - centre[i]).abs()).sum();
         Self {
+            rounding_on_bounds: 4.0 * epsilon::<T>() * slope_size * distance,
             problem,
             solved,
             slope_size: slope_size + normal.slope.norm(),
@@ -117,7 +125,12 @@ impl<'a, const N: usize> Conditions<'a, N> {
         let (Cut { slope, error }, aim) = (self.solved.aggregate, self.problem.aim);
         let level = aim.decrease.ok_or("there is no level to be out of reach")?;
         at_most("slope of the proof", slope.norm(), self.rounding * self.slope_size)?;
-        at_most("error of the proof", error, level + self.rounding_at(&Vector::zeros()))
+        let from_bounds = if cfg!(fuzzing) { self.rounding_on_bounds } else { 0.0 };
+        at_most(
+            "error of the proof",
+            error,
+            level + self.rounding_at(&Vector::zeros()) + from_bounds,
+        )
     }
 
     fn step_is_optimal(&self) -> Verdict {

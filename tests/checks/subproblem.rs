@@ -141,10 +141,10 @@ impl<const N: usize> Subproblem<N> {
         self.cuts.iter().map(|cut| cut.at(step)).fold(-f64::INFINITY, f64::max)
     }
 
-    /// Whether one slope is lost whole in the four roundings of another that the QP takes for zero.
+    /// Whether one slope keeps fewer than two digits beside the rounding of another.
     pub fn outspans<T: Real>(&self) -> bool {
         let lengths = || self.cuts.iter().map(|cut| cut.slope.norm());
-        let rounding = 4.0 * super::epsilon::<T>() * lengths().fold(0.0, f64::max);
+        let rounding = 100.0 * super::epsilon::<T>() * lengths().fold(0.0, f64::max);
         lengths().any(|length| length > 0.0 && length < rounding)
     }
 

@@ -199,7 +199,9 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         match self.case.kind {
             Kind::Convex => {
                 let goal = goal.max(self.rounding_beside_a_kink());
-                return at_most("error of a converged run", value.abs(), 10.0 * goal);
+                // Planting rounds slopes of about one, which tilts the level valleys that a fuzzer builds.
+                let tilt = if cfg!(fuzzing) { f64::EPSILON * self.z().abs().sum() } else { 0.0 };
+                return at_most("error of a converged run", value.max(-value - tilt), 10.0 * goal);
             }
             // The conflict is within the tolerances, and there is no minimum to compare with.
             Kind::Infeasible => return Ok(()),

@@ -154,3 +154,24 @@ fn a_long_step_in_small_units_does_not_excuse_a_row(method: Method) {
         assert!((report.value + 4.0).abs() < 1e-3, "{report:#}");
     }
 }
+
+/// The cuts are expressed about a point that the centre has left far behind, and their aggregate must be
+/// moved back.
+#[test]
+fn a_certificate_from_afar_allows_for_its_rounding() {
+    let rows = [[0.5, 1.0, -1.5], [0.75, 1.25, -1.25]];
+    let region =
+        Region::space().with_rows(rows.map(|[a, b, c]| Row::equal([a, b, c, 0.0, 0.0], 0.0)));
+    let slopes = [[0.0, 128.0, -64.0], [-304.0, -400.0, -256.0]];
+    let [flat, bent] = slopes.map(|[a, b, c]| Vector::from([a, b, c, 0.0, 0.0]));
+    for start in (500..600).map(|step| f64::from(step) / 256.0) {
+        let mut audit = Audit::new(Method::Vu.on::<f32, 5, 14>(&region), &region);
+        audit.start(&Vector::ith(0, start), 1.0).unwrap();
+        let report = audit.resume(&mut |x, _| {
+            let answers = [(flat.dot(x), flat), ((bent + 32.0 * x).dot(x), bent + 64.0 * x)];
+            answers[usize::from(answers[1].0 > answers[0].0)]
+        });
+        let fall = report.certificate.error + report.certificate.subgradient_norm * report.x.norm();
+        assert!(report.value <= 1.00001 * fall, "{report:#}");
+    }
+}

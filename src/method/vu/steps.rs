@@ -4,12 +4,14 @@ use super::changes::Changes;
 use super::track::Track;
 use super::tuning::Tuning;
 use super::{Basis, VuSettings};
+use crate::active_set::ROUNDINGS;
 use crate::budget::{Checklist, Kind, Task, bookmarks, once};
 use crate::bundle::{Euclidean, LocalBundle};
 use crate::layout::Layout;
 use crate::linalg::Rescaling;
 use crate::method::shares::descent_share;
 use crate::method::step_size::StepSize;
+use crate::real::roundings;
 use crate::run::{Flow, Limits, Method, Next, Proposal, Reply, Search, Solved};
 use crate::storage::{Blank, ScratchOf, Supply, Vector, VectorOf};
 use crate::usage::Chosen;
@@ -294,7 +296,9 @@ impl<T: Real, L: Layout<Real = T>> VuMethod<L> {
         search.pay_for_proposal()?;
         let mut step = search.run.step_to(origin.unwrap_or(&search.run.centre), scratch);
         let slope = &scratch.copy(search.aggregate());
-        solved.aggregate_error += slope.dot(&step);
+        // From a far origin the two cancel, and their rounding must not lift the cut.
+        let rounding = roundings::<T>(ROUNDINGS) * solved.aggregate_scale * step.norm();
+        solved.aggregate_error += slope.dot(&step) + rounding;
         step.add_scaled(T::ONE, search.step());
         self.note_proximal_step(search, &solved);
         search.propose(&Proposal { step: &step, fraction: T::ONE, solved, slope }, scratch)

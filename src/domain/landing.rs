@@ -106,7 +106,7 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
     }
 
     /// Whether `point` breaks a row by more than `count` roundings of that row's own terms. If
-    /// `with_step`, the step to it counts among those.
+    /// `with_step`, the step to it counts among those, scaled or plain, whichever is less.
     pub fn breaks_a_row(&self, point: &VectorOf<D>, with_step: bool, count: T) -> bool {
         let step = with_step.then(|| {
             let mut step = self.scratch.difference(point, self.centre);
@@ -116,19 +116,21 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
         });
         self.domain.rows().iter().any(|row| {
             let of_step = step.as_ref().map_or(T::ZERO, |(scaled, plain, step)| {
-                // The step's length, scaled or plain, excuses only what it spills on variables that stand
-                // still. One that moves far, in small units, can break a row by all of its terms.
-                let moves = |(&entry, change): (&T, &T)| {
-                    entry != T::ZERO && change.abs() > root_epsilon::<T>() * *scaled
-                };
-                if row.normal.iter().zip(step.iter()).any(moves) {
-                    return row.size(self.centre);
-                }
-                (*scaled * self.scratch.product(&row.normal, self.scales).norm()).at_most(*plain)
+                (*scaled * self.steepness_under(row, step, *scaled)).at_most(*plain)
             });
             let rounding = count * T::EPSILON * (row.size(point) + of_step) + T::MIN_POSITIVE;
             !(row.excess(point) <= rounding && rounding.is_finite())
         })
+    }
+
+    /// How steep a `row` is in the variables that a scaled `step` of this `length` moves, or else in all.
+    /// One that moves far in small units must not excuse a miss as large as the others' terms.
+    fn steepness_under(&self, row: &RowOf<D>, step: &VectorOf<D>, length: T) -> T {
+        let (normal, least) =
+            (self.scratch.product(&row.normal, self.scales), root_epsilon::<T>() * length);
+        let moved = normal.iter().zip(step).filter(|(_, change)| change.abs() > least);
+        let steepness = moved.fold(T::ZERO, |sum, (entry, _)| sum + entry.abs());
+        normal.norm().at_most(if steepness > T::ZERO { steepness } else { T::INFINITY })
     }
 
     /// Projects `point` in turn on the rows that it breaks by more than rounding, which a step from

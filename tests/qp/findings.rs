@@ -217,3 +217,32 @@ fn rows_and_bounds_that_cancel_do_not_swamp_the_step() {
         assert_eq!(check::<f64, 20>(&problem, &solved, false), Ok(()), "seed {seed}");
     }
 }
+
+/// A variable outside the rows moves very far, and its rounding spills on those in them.
+#[test]
+fn a_long_step_may_blur_a_sharp_corner() {
+    let tiny = 1.0 / 16383.0;
+    let cuts = [
+        ([1.92, -tiny, -tiny, -tiny, -tiny, -tiny], tiny),
+        ([-tiny, -tiny, -tiny, -tiny, -tiny, tiny], 0.0),
+        ([0.0, 0.0, 0.0, 0.0, -tiny, -tiny], tiny),
+        ([-0.012, -tiny, -tiny, 1.61, 1.6, 0.63], 1.6),
+    ];
+    let rows = [
+        Row::at_most([0.5, 0.0, -0.5, 0.5, 0.5, 0.0], 0.75),
+        Row::at_most([-1.5, 0.0, 0.5, 1.0, 0.0, 0.0], 2.0),
+        Row::equal([-0.25, 0.0, -0.25, 1.0, 0.5, 0.0], 0.5),
+    ];
+    let mut region = Region::space().with_rows(rows);
+    (region.lower[0], region.lower[1], region.upper[3]) = (-0.5, 0.0, 1.5);
+    for decrease in (1..200).map(|step| f64::from(step) / 1024.0) {
+        let problem = Subproblem {
+            cuts: cuts.map(|(slope, error)| Cut { slope: slope.into(), error }).into(),
+            centre: [0.5, 0.0, 0.5, 0.5, 0.5, 0.5].into(),
+            region: region.clone(),
+            aim: Aim { step_size: None, decrease: Some(decrease) },
+        };
+        let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
+        assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()), "{decrease}");
+    }
+}

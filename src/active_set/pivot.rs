@@ -389,11 +389,16 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
 
     pub(super) fn advance(&mut self, shift: &ShiftOf<'_, P>, length: T) {
         let kept = T::ONE - shift.pull * length;
+        // A target that is met must also replace multipliers that overflowed on the way to it.
+        let keep = |multiplier: T| if kept == T::ZERO { T::ZERO } else { kept * multiplier };
         for (member, &entry) in self.set.factor.labels_mut().zip(shift.columns.iter()) {
-            member.multiplier = kept * member.multiplier + length * entry;
+            member.multiplier = keep(member.multiplier) + length * entry;
         }
         if let (true, Some(change)) = (self.constraints.has_limits(), &shift.bounds) {
-            self.set.bound_multipliers.scale(kept);
+            self.set
+                .bound_multipliers
+                .iter_mut()
+                .for_each(|multiplier| *multiplier = keep(*multiplier));
             self.set.bound_multipliers.add_scaled(length, change);
         }
     }

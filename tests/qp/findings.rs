@@ -246,3 +246,29 @@ fn a_long_step_may_blur_a_sharp_corner() {
         assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()), "{decrease}");
     }
 }
+
+/// The level form starts from a tiny step size. Its inverse, times the way to where two flat cuts meet,
+/// overflows.
+#[test]
+fn multipliers_recover_from_an_overflow() {
+    let cuts = [
+        ([1e-12, 1e-12], 0.0),
+        ([1e-12, -3e-12], 0.0),
+        ([-7e-12, -3e-12], 200.0),
+        ([1e6, 0.0], 1e12),
+    ];
+    let cut = |([a, b], error): ([f64; 2], f64)| Cut {
+        slope: [a, b, 0.0].map(round::<f32>).into(),
+        error,
+    };
+    let problem = Subproblem {
+        cuts: cuts.map(cut).into(),
+        centre: Vector::zeros(),
+        region: Region::space(),
+        aim: Aim { step_size: None, decrease: Some(0.1875) },
+    };
+    let mut qp = problem.load::<f32, 8>();
+    qp.solve(&problem.centre, Aim { step_size: Some(1e30), decrease: None });
+    let solved = qp.solve(&problem.centre, problem.aim);
+    assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()));
+}

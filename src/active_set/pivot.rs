@@ -350,7 +350,9 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let mut test = |multiplier: T, entry: T, candidate| {
             let multiplier = multiplier.at_least(T::ZERO);
             let fall = shift.pull * multiplier - entry;
-            if entry < T::ZERO && (leaver.is_none() || multiplier < fall * length) {
+            // An entry that has overflowed to NaN fails this too, so that its member leaves.
+            let is_safe = entry >= T::ZERO;
+            if !is_safe && (leaver.is_none() || multiplier < fall * length) {
                 length = multiplier / fall;
                 leaver = Some(candidate);
             }

@@ -272,3 +272,28 @@ fn multipliers_recover_from_an_overflow() {
     let solved = qp.solve(&problem.centre, problem.aim);
     assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()));
 }
+
+/// The same overflow, where it makes a multiplier's target NaN.
+#[test]
+fn a_member_whose_multiplier_overflows_leaves() {
+    let level = |decrease| Aim { step_size: None, decrease: Some(decrease) };
+    for seed in 0..1000 {
+        let source = &mut Source::seeded(seed);
+        let graded = [-34, 0, 18].map(|exponent| Cut {
+            slope: source.vector::<3>(Source::coarse) * 2_f64.powi(exponent),
+            error: 0.0,
+        });
+        let cuts =
+            [Cut { slope: Vector::zeros(), error: 1024.0 }].into_iter().chain(graded).collect();
+        let problem = Subproblem {
+            cuts,
+            centre: Vector::zeros(),
+            region: Region::space(),
+            aim: level(0.1875),
+        };
+        let mut qp = problem.load::<f32, 8>();
+        qp.solve(&problem.centre, level(2e3));
+        let solved = qp.solve(&problem.centre, problem.aim);
+        assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()), "seed {seed}");
+    }
+}

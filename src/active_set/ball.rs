@@ -23,7 +23,7 @@ const NEAR_LEAST: f64 = 4.0;
 /// The secant is trusted while each trial shrinks the miss by this factor.
 const CLOSING_IN: f64 = 0.5;
 
-/// A search that ends this many roundings outside the sphere has met a jump, which only rounding can make.
+/// A search that ends this many roundings off the sphere has met a jump, which only rounding can make.
 const JUMP_ROUNDINGS: f64 = 16384.0;
 
 /// The roundings of the radius by which the support function is raised.
@@ -154,10 +154,14 @@ impl<T: Real, P: Problem<Real = T>> BallSearch<'_, P> {
         if bracket.inside.0 == bracket.least && share < T::of(NEAR_LEAST) * bracket.least {
             return Ok(self.conclude_out_of_reach(solved, share));
         }
-        if solved.is_optimal() && miss > roundings::<T>(JUMP_ROUNDINGS) * self.radius {
+        let pull = (T::ONE - share) / solved.step_size;
+        // A step may end inside, as long as the sphere hardly pulls on it.
+        let force = pull * (self.radius + miss);
+        let harm =
+            if miss > T::ZERO { miss } else { -miss * force / (force + solved.aggregate_scale) };
+        if solved.is_optimal() && harm > roundings::<T>(JUMP_ROUNDINGS) * self.radius {
             solved.outcome = Outcome::Stalled;
         }
-        let pull = (T::ONE - share) / solved.step_size;
         let mut normal = self.constraints.scratch().difference(&self.qp.step, self.middle);
         normal.scale(pull);
         solved.step_size /= share;

@@ -175,6 +175,32 @@ fn a_step_that_jumps_over_the_sphere_is_not_optimal() {
     assert!(jumps > 0);
 }
 
+/// The same, where the search ends on the inner side of the jump.
+#[test]
+fn a_step_that_the_sphere_pulls_from_afar_is_not_optimal() {
+    let steep = 419449.59375;
+    let cuts = [
+        ([-16.000977, -16.000977, -1488.0908], 16.0009765625),
+        ([steep, 484877.6, steep], steep),
+        ([steep; 3], 411257.09375),
+        ([-0.12500763; 3], 0.12500762939453125),
+        ([452219.6, 419385.6, 417977.5], steep),
+        ([0.0, 0.0, -2.980414e-8], 0.0),
+        ([-2039740.5; 3], 0.0),
+        ([-0.0037993127, -0.0022428213, -0.002236741], 0.0),
+    ];
+    let cut =
+        |(slope, error): ([f64; 3], f64)| Cut { slope: slope.map(round::<f32>).into(), error };
+    let problem = Subproblem {
+        cuts: cuts.map(cut).into(),
+        centre: [0.5; 3].into(),
+        region: Region::ball([1.0; 3].into(), 4.866025447845459),
+        aim: Aim { step_size: Some(1.0), decrease: Some(0.1875) },
+    };
+    let solved = problem.load::<f32, 8>().solve(&problem.centre, problem.aim);
+    assert_eq!(check::<f32, 3>(&problem, &solved, true), Ok(()));
+}
+
 /// The centre is within the level, so each bound's gain is lost in the rounding of the cut's error.
 #[test]
 fn many_small_gains_are_no_stall() {

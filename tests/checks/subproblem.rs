@@ -141,11 +141,13 @@ impl<const N: usize> Subproblem<N> {
         self.cuts.iter().map(|cut| cut.at(step)).fold(-f64::INFINITY, f64::max)
     }
 
-    /// Whether one slope keeps fewer than two digits beside the rounding of another.
+    /// Whether one slope keeps fewer than two digits beside the rounding of another, or a ball's
+    /// radius beside that of the step.
     pub fn outspans<T: Real>(&self) -> bool {
         let lengths = || self.cuts.iter().map(|cut| cut.slope.norm());
         let rounding = 100.0 * super::epsilon::<T>() * lengths().fold(0.0, f64::max);
         lengths().any(|length| length > 0.0 && length < rounding)
+            || self.region.radius < rounding * self.spelled_out().aim.step_size.unwrap_or(0.0)
     }
 
     /// A cold QP in `T` that holds these cuts.

@@ -38,6 +38,8 @@ pub fn follow<T: Real, const N: usize, const B: usize>(
                 Ok(()) | Err(Error::NonFiniteCondition { .. }) => {}
                 Err(error) => panic!("{error}: {case:?}"),
             }
+            let best = case.natural(&widen(&solver.report().x));
+            case.highest = case.highest.max(case.objective.at(&best).0);
         }
         hear(&case, &solver.full_report());
         case.drift(pace, source);
@@ -150,8 +152,10 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         let Programme { objective, disguise, start, .. } = self.case;
         let ((value, slope), first) =
             (objective.at(&self.z()), objective.at(&self.case.natural(start)).0);
-        // A fuzzer finds the rare start that is level with the minimum of a steep objective.
-        let least_range = if cfg!(fuzzing) { slope.norm().max(1.0) } else { 1.0 };
+        // A fuzzer finds the rare start that is level with the minimum of a steep objective, or from
+        // which the way into the constraints leads far uphill.
+        let seen = slope.norm().max(self.case.highest);
+        let least_range = if cfg!(fuzzing) { seen.max(1.0) } else { 1.0 };
         let unit = (first - value).abs().max(least_range).min(1.0 / disguise.factor);
         self.tolerance * (unit + (value + disguise.constant / disguise.factor).abs())
     }

@@ -107,6 +107,8 @@ pub struct Programme<T, const N: usize> {
     pub disguise: Disguise<N>,
     pub walls: Walls<N>,
     pub start: Vector<N>,
+    /// The objective's highest value at a point that was a run's best for a time.
+    pub highest: f64,
     precision: PhantomData<T>,
 }
 
@@ -140,7 +142,17 @@ impl<T: Real, const N: usize> Programme<T, N> {
             objective.shift(0.0, &-(slope + push));
         }
         let precision = PhantomData;
-        Self { kind, planted, objective, requirements, disguise, walls, start, precision }
+        Self {
+            kind,
+            planted,
+            objective,
+            requirements,
+            disguise,
+            walls,
+            start,
+            highest: 0.0,
+            precision,
+        }
     }
 
     pub fn natural(&self, x: &Vector<N>) -> Vector<N> {

@@ -38,8 +38,8 @@ pub fn follow<T: Real, const N: usize, const B: usize>(
                 Ok(()) | Err(Error::NonFiniteCondition { .. }) => {}
                 Err(error) => panic!("{error}: {case:?}"),
             }
-            let best = case.natural(&widen(&solver.report().x));
-            case.highest = case.highest.max(case.objective.at(&best).0);
+            let centre = case.natural(&widen(&solver.report().centre));
+            case.range = case.range.max(case.objective.at(&centre).0.abs());
         }
         hear(&case, &solver.full_report());
         case.drift(pace, source);
@@ -153,8 +153,8 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         let ((value, slope), first) =
             (objective.at(&self.z()), objective.at(&self.case.natural(start)).0);
         // A fuzzer finds the rare start that is level with the minimum of a steep objective, or from
-        // which the way into the constraints leads far uphill.
-        let seen = slope.norm().max(self.case.highest);
+        // which the way into the constraints leads far up or down.
+        let seen = slope.norm().max(self.case.range);
         let least_range = if cfg!(fuzzing) { seen.max(1.0) } else { 1.0 };
         let unit = (first - value).abs().max(least_range).min(1.0 / disguise.factor);
         self.tolerance * (unit + (value + disguise.constant / disguise.factor).abs())

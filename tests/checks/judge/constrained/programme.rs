@@ -107,8 +107,8 @@ pub struct Programme<T, const N: usize> {
     pub disguise: Disguise<N>,
     pub walls: Walls<N>,
     pub start: Vector<N>,
-    /// The objective's highest value at a point that was a run's best for a time.
-    pub highest: f64,
+    /// The objective's largest size at a centre of its runs.
+    pub range: f64,
     precision: PhantomData<T>,
 }
 
@@ -150,7 +150,7 @@ impl<T: Real, const N: usize> Programme<T, N> {
             disguise,
             walls,
             start,
-            highest: 0.0,
+            range: 0.0,
             precision,
         }
     }

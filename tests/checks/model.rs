@@ -100,6 +100,8 @@ pub fn check_updates<T: Real, const N: usize, const B: usize>(method: Method, so
             let lowest = Call { slope: super::axis(0, steepest), ..bowl.lowest() };
             let x = widen(&report.x);
             let size = size_at(&lowest, &x) + steepest * x.norm() + report.value.as_f64().abs();
+            // A fuzzer reaches subnormal values, whose rounding no longer shrinks with them.
+            let size = if cfg!(fuzzing) { size.max(T::MIN_POSITIVE.as_f64()) } else { size };
             if let Err(fault) = check_claims(&report, &lowest, 64.0 * epsilon::<T>() * size) {
                 panic!("{fault}\n{method:?} from {start:?} on {bowl:?} in {region:?}\n{report:?}");
             }

@@ -133,16 +133,6 @@ impl<'a, const N: usize> Conditions<'a, N> {
         )
     }
 
-    /// The QP's widest tolerance, which only a fuzzer reaches, is on differences from one active cut. That
-    /// may have little weight, and be 64 times as steep as the flattest.
-    fn size_of_base(&self) -> f64 {
-        let weighted = self.problem.cuts.iter().zip(&self.solved.weights);
-        let lengths =
-            weighted.filter(|(_, weight)| **weight > 0.0).map(|(cut, _)| cut.slope.norm());
-        let limit = 64.0 * lengths.clone().fold(f64::INFINITY, f64::min);
-        lengths.filter(|&length| cfg!(fuzzing) && length <= limit).fold(0.0, f64::max)
-    }
-
     fn step_is_optimal(&self) -> Verdict {
         let Solved { step, point, decrease, step_size, aggregate, .. } = *self.solved;
         let Subproblem { cuts, centre, aim, .. } = &self.problem;
@@ -154,7 +144,7 @@ impl<'a, const N: usize> Conditions<'a, N> {
         at_most(
             "stationarity",
             stationarity,
-            self.rounding * (self.slope_size.max(self.size_of_base()) + length / step_size),
+            self.rounding * (self.slope_size + length / step_size),
         )?;
         at_most("complementarity", (aggregate.at(&step) + decrease).abs(), rounding)?;
         for cut in cuts {

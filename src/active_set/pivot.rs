@@ -143,6 +143,9 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let mut shift = self.shift_to_optimum(&offsets, vertex.stiffness, step);
         if noise > T::ZERO {
             self.forgive(&mut shift, noise);
+            if is_flat {
+                self.set.round_anchor(leniency);
+            }
         }
         if self.gives_up(|| self.releasable(&shift).count()) {
             return ControlFlow::Break(None);

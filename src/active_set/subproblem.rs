@@ -231,6 +231,7 @@ impl<T: Real, S: Shape<Real = T>> Subproblem<S> {
             pace.pay(Task::Conclude(pivoting.set.factor.len()))
                 .inspect_err(|_| _ = place.end.keep(end))?;
         }
+        pivoting.set.restore_anchor();
         *place = Place::BLANK;
         Ok(end)
     }

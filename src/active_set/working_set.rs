@@ -35,6 +35,8 @@ const UPDATES_PER_COLUMN: usize = 8;
 pub enum Valid {
     Nothing,
     Columns,
+    /// The anchor is off by what one solve lets pass as rounding.
+    ColumnsAndRoundedAnchor,
     ColumnsAndAnchor,
 }
 
@@ -410,6 +412,26 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         self.hide_fixed(&mut anchor);
         self.anchor_length = rough_root(self.factor.follow(&anchor, scratch));
         self.valid = Valid::ColumnsAndAnchor;
+    }
+
+    /// Moves the anchor into the span of the columns, if that changes it by less than the given `share`.
+    ///
+    /// The step leaves such a remainder out. Left in the multipliers, it would decide the sign of the
+    /// next entrant's, and a cut that the step does break would leave at once, again and again.
+    #[cold]
+    pub fn round_anchor(&mut self, share: T) {
+        let (left, most) = (self.factor.followed().remainder_squared, share * self.anchor_length);
+        if left > T::ZERO && left <= most * most {
+            self.factor.drop_remainder();
+            self.valid = self.valid.min(Valid::ColumnsAndRoundedAnchor);
+        }
+    }
+
+    /// Has the next solve follow the true anchor again.
+    pub fn restore_anchor(&mut self) {
+        if self.valid == Valid::ColumnsAndRoundedAnchor {
+            self.valid = Valid::Columns;
+        }
     }
 
     /// Factorises afresh. A member that has become dependent leaves, and its base takes its weight.

@@ -158,6 +158,12 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
         &self.followed
     }
 
+    /// Follows only the part of the vector that lies in the span.
+    pub fn drop_remainder(&mut self) {
+        self.followed.remainder.set_zero();
+        (self.followed.remainder_squared, self.followed.peak) = (T::ZERO, T::ZERO);
+    }
+
     /// Appends the column that was split. Returns whether there was room.
     pub fn push(
         &mut self,

@@ -9,24 +9,27 @@ use crate::checks::source::Source;
 use crate::checks::subproblem::{Aim, Cut, Solved, Subproblem};
 use crate::checks::{Vector, round};
 
-/// Solves the proximal form, and holds the solution to the KKT conditions.
+fn rounded<T: Real, const N: usize>(cuts: &[([f64; N], f64)]) -> Vec<Cut<N>> {
+    cuts.iter().map(|&(slope, error)| Cut { slope: slope.map(round::<T>).into(), error }).collect()
+}
+
+/// Solves cold, and holds the solution to the KKT conditions.
+#[track_caller]
+fn solve_checked<T: Real, const N: usize, const B: usize>(problem: &Subproblem<N>) -> Solved<N> {
+    let solved = problem.load::<T, B>().solve(&problem.centre, problem.aim);
+    assert_eq!(check::<T, N>(problem, &solved, false), Ok(()), "{problem:?}");
+    solved
+}
+
+/// The same for the proximal form in three variables.
 fn solve<T: Real>(
     cuts: &[([f64; 3], f64)],
     step_size: f64,
     centre: [f64; 3],
     region: Region<3>,
 ) -> Solved<3> {
-    let cut =
-        |&(slope, error): &([f64; 3], f64)| Cut { slope: slope.map(round::<T>).into(), error };
-    let problem = Subproblem {
-        cuts: cuts.iter().map(cut).collect(),
-        centre: centre.into(),
-        region,
-        aim: Aim { step_size: Some(step_size), decrease: None },
-    };
-    let solved = problem.load::<T, 8>().solve(&problem.centre, problem.aim);
-    assert_eq!(check::<T, 3>(&problem, &solved, false), Ok(()));
-    solved
+    let (cuts, aim) = (rounded::<T, 3>(cuts), Aim { step_size: Some(step_size), decrease: None });
+    solve_checked::<T, 3, 8>(&Subproblem { cuts, centre: centre.into(), region, aim })
 }
 
 #[test]
@@ -82,9 +85,7 @@ fn opposed_steep_cuts_empty_a_level_set_beside_a_flat_one() {
         region: Region::space(),
         aim: Aim { step_size: Some(2.0), decrease: Some(0.375) },
     };
-    let solved = problem.load::<f64, 8>().solve(&problem.centre, problem.aim);
-    assert_eq!(solved.outcome, Outcome::EmptyLevelSet);
-    assert_eq!(check::<f64, 3>(&problem, &solved, false), Ok(()));
+    assert_eq!(solve_checked::<f64, 3, 8>(&problem).outcome, Outcome::EmptyLevelSet);
 }
 
 /// The steep cut is level along the row, so the flat one needs a weight of only 1e-6.
@@ -115,8 +116,7 @@ fn a_dependent_row_s_rounding_does_not_undo_the_step() {
             region: Region::space().with_rows(rows),
             aim: Aim { step_size: Some(16.0), decrease: None },
         };
-        let solved = problem.load::<f64, 8>().solve(&problem.centre, problem.aim);
-        assert_eq!(check::<f64, 4>(&problem, &solved, false), Ok(()));
+        solve_checked::<f64, 4, 8>(&problem);
     }
 }
 
@@ -139,9 +139,7 @@ fn a_row_follows_the_weights_onto_their_simplex() {
         region: Region::between(lower, [1.5, 1.5, 3.0, 0.5, 3.0, 3.0]).with_rows(rows),
         aim: Aim { step_size: Some(1.0), decrease: Some(0.1875) },
     };
-    let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
-    assert_eq!(solved.outcome, Outcome::EmptyLevelSet);
-    assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()));
+    assert_eq!(solve_checked::<f64, 6, 12>(&problem).outcome, Outcome::EmptyLevelSet);
 }
 
 /// The steep cuts cancel, and what rounding leaves of them makes the step jump as the multiplier changes.
@@ -156,10 +154,8 @@ fn a_step_that_jumps_over_the_sphere_is_not_optimal() {
         ([steep; 6], 0.0),
         ([-929400.75; 6], 0.29805285),
     ];
-    let cut =
-        |(slope, error): ([f64; 6], f64)| Cut { slope: slope.map(round::<f32>).into(), error };
     let mut problem = Subproblem {
-        cuts: cuts.map(cut).into(),
+        cuts: rounded::<f32, 6>(&cuts),
         centre: [2.0; 6].into(),
         region: Region::ball([4.0, 4.0, 4.0, 4.0, 4.0, 3.0].into(), 4.582575798034668),
         aim: Aim { step_size: None, decrease: None },
@@ -189,10 +185,8 @@ fn a_step_that_the_sphere_pulls_from_afar_is_not_optimal() {
         ([-2039740.5; 3], 0.0),
         ([-0.0037993127, -0.0022428213, -0.002236741], 0.0),
     ];
-    let cut =
-        |(slope, error): ([f64; 3], f64)| Cut { slope: slope.map(round::<f32>).into(), error };
     let problem = Subproblem {
-        cuts: cuts.map(cut).into(),
+        cuts: rounded::<f32, 3>(&cuts),
         centre: [0.5; 3].into(),
         region: Region::ball([1.0; 3].into(), 4.866025447845459),
         aim: Aim { step_size: Some(1.0), decrease: Some(0.1875) },
@@ -239,8 +233,7 @@ fn pinned_by_rows<const N: usize>(source: &mut Source) -> Subproblem<N> {
 fn rows_and_bounds_that_cancel_do_not_swamp_the_step() {
     for seed in 0..1000 {
         let problem = pinned_by_rows::<20>(&mut Source::seeded(seed));
-        let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
-        assert_eq!(check::<f64, 20>(&problem, &solved, false), Ok(()), "seed {seed}");
+        solve_checked::<f64, 20, 12>(&problem);
     }
 }
 
@@ -268,8 +261,7 @@ fn a_long_step_may_blur_a_sharp_corner() {
             region: region.clone(),
             aim: Aim { step_size: None, decrease: Some(decrease) },
         };
-        let solved = problem.load::<f64, 12>().solve(&problem.centre, problem.aim);
-        assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()), "{decrease}");
+        solve_checked::<f64, 6, 12>(&problem);
     }
 }
 
@@ -278,17 +270,13 @@ fn a_long_step_may_blur_a_sharp_corner() {
 #[test]
 fn multipliers_recover_from_an_overflow() {
     let cuts = [
-        ([1e-12, 1e-12], 0.0),
-        ([1e-12, -3e-12], 0.0),
-        ([-7e-12, -3e-12], 200.0),
-        ([1e6, 0.0], 1e12),
+        ([1e-12, 1e-12, 0.0], 0.0),
+        ([1e-12, -3e-12, 0.0], 0.0),
+        ([-7e-12, -3e-12, 0.0], 200.0),
+        ([1e6, 0.0, 0.0], 1e12),
     ];
-    let cut = |([a, b], error): ([f64; 2], f64)| Cut {
-        slope: [a, b, 0.0].map(round::<f32>).into(),
-        error,
-    };
     let problem = Subproblem {
-        cuts: cuts.map(cut).into(),
+        cuts: rounded::<f32, 3>(&cuts),
         centre: Vector::zeros(),
         region: Region::space(),
         aim: Aim { step_size: None, decrease: Some(0.1875) },
@@ -321,5 +309,23 @@ fn a_member_whose_multiplier_overflows_leaves() {
         qp.solve(&problem.centre, level(2e3));
         let solved = qp.solve(&problem.centre, problem.aim);
         assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()), "seed {seed}");
+    }
+}
+
+/// Three steep cuts cancel but for rounding, and the last two are broken where those meet. That rounding
+/// must not decide the signs of their tiny weights.
+#[test]
+fn a_broken_cut_does_not_leave_as_it_enters() {
+    let level = 81216.96;
+    for step in 0..200 {
+        let steep = -847155.7 + 7.0 * f64::from(step);
+        let cuts = [
+            ([-848019.75, steep, steep], 1.7750107),
+            ([81921.0, level, level], 1.2392725),
+            ([level; 3], 1.2392725),
+            ([-1458329.0, -64.00391, 2064446.0], 0.0),
+            ([level, -50351.074, -50379.074], 1.2470243),
+        ];
+        solve::<f32>(&cuts, 0.5, [0.0; 3], Region::space());
     }
 }

@@ -63,9 +63,8 @@ fn on_seeds<X: Send>(
     seeds.into_par_iter().map(run).collect()
 }
 
-fn mean(calls: impl ExactSizeIterator<Item = usize>) -> String {
-    let count = calls.len() as f64;
-    format!("{:.1}", calls.sum::<usize>() as f64 / count)
+fn mean(calls: impl Iterator<Item = usize> + Clone) -> String {
+    format!("{:.1}", calls.clone().sum::<usize>() as f64 / calls.count() as f64)
 }
 
 /// The runs, the false claims, the share that converged of those that could, and the mean calls.
@@ -157,7 +156,8 @@ fn main() -> Outcome {
             let (rulings, cold_calls): (Vec<_>, Vec<_>) =
                 ticks.into_iter().flatten().map(|tick| (tick.warm, tick.cold_calls)).unzip();
             let figures = summary(&rulings, &mut false_claims);
-            warm.push([cells![name, float], figures, vec![mean(cold_calls.into_iter())]].concat());
+            let by_start = mean(cold_calls.into_iter().flatten());
+            warm.push([cells![name, float], figures, vec![by_start]].concat());
         }
         if let Some(rulings) = try_large(name, first..first + runs.div_ceil(RUNS_PER_LARGE)) {
             cold.push([cells![name, "large, f64"], summary(&rulings, &mut false_claims)].concat());

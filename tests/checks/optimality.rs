@@ -27,7 +27,7 @@ pub fn check<T: Real, const N: usize>(
     let conditions = Conditions::new::<T>(problem.spelled_out(), solved);
     conditions.aggregate_is_valid()?;
     match solved.outcome {
-        Outcome::EmptyLevelSet => return conditions.level_set_is_empty(),
+        Outcome::EmptyLevelSet => return conditions.level_set_is_empty::<T>(),
         Outcome::Optimal => conditions.step_is_optimal()?,
         Outcome::PivotLimit if is_capped || (cfg!(fuzzing) && problem.outspans::<T>()) => {}
         outcome => return Err(format!("the outcome is {outcome:?}")),
@@ -45,8 +45,6 @@ struct Conditions<'a, const N: usize> {
     slope_size: f64,
     error_size: f64,
     rounding: f64,
-    /// A bound cancels the slope's rounding too, which adds it to the error, times its distance.
-    rounding_on_bounds: f64,
 }
 
 impl<'a, const N: usize> Conditions<'a, N> {
@@ -58,13 +56,7 @@ impl<'a, const N: usize> Conditions<'a, N> {
             slope_size += cut.slope.norm() * weight;
             error_size += cut.error.abs() * weight;
         }
-        let Subproblem { region, centre, .. } = &problem;
-        let is_on_bound =
-            |&i: &usize| [region.lower[i], region.upper[i]].contains(&solved.point[i]);
-        let distance: f64 =
-            (0..N).filter(is_on_bound).map(|i| (solved.point[i] - centre[i]).abs()).sum();
         Self {
-            rounding_on_bounds: 4.0 * epsilon::<T>() * slope_size * distance,
             problem,
             solved,
             slope_size: slope_size + normal.slope.norm(),
@@ -121,11 +113,19 @@ impl<'a, const N: usize> Conditions<'a, N> {
         directions.map(inside).collect()
     }
 
-    fn level_set_is_empty(&self) -> Verdict {
+    /// A bound cancels the slope's rounding too, which adds it to the error, times its distance.
+    fn rounding_on_bounds<T: Real>(&self) -> f64 {
+        let (Subproblem { region, centre, .. }, point) = (&self.problem, &self.solved.point);
+        let is_on_bound = |&i: &usize| [region.lower[i], region.upper[i]].contains(&point[i]);
+        let distance: f64 = (0..N).filter(is_on_bound).map(|i| (point[i] - centre[i]).abs()).sum();
+        4.0 * epsilon::<T>() * (self.slope_size - self.normal.slope.norm()) * distance
+    }
+
+    fn level_set_is_empty<T: Real>(&self) -> Verdict {
         let (Cut { slope, error }, aim) = (self.solved.aggregate, self.problem.aim);
         let level = aim.decrease.ok_or("there is no level to be out of reach")?;
         at_most("slope of the proof", slope.norm(), self.rounding * self.slope_size)?;
-        let from_bounds = if cfg!(fuzzing) { self.rounding_on_bounds } else { 0.0 };
+        let from_bounds = if cfg!(fuzzing) { self.rounding_on_bounds::<T>() } else { 0.0 };
         at_most(
             "error of the proof",
             error,

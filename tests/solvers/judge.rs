@@ -75,7 +75,7 @@ fn warm_claims_are_true(method: Method) {
             ticks.map(|tick| (tick.warm, tick.cold_calls)).unzip();
         assert_upheld(&rulings);
         let warm_calls: usize = rulings.iter().map(|ruling| ruling.calls).sum();
-        let cold_calls: usize = cold_calls.iter().sum();
+        let cold_calls: usize = cold_calls.iter().flatten().sum();
         assert!(warm_calls <= cold_calls, "{warm_calls} calls warm, {cold_calls} cold");
     }
 }

@@ -125,4 +125,9 @@ impl<T: Real, const N: usize> Case<N> for Convex<T, N> {
     fn least_near(&self, _: &Vector<N>) -> f64 {
         self.minimum()
     }
+
+    fn planting_error_at(&self, x: &Vector<N>) -> f64 {
+        let way = (x - self.minimizer).component_div(&self.disguise.units).abs().sum();
+        f64::EPSILON * self.terms.len() as f64 * self.disguise.factor * way
+    }
 }

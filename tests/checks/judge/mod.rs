@@ -36,8 +36,9 @@ const HIDDEN_ROUNDINGS: f64 = if cfg!(fuzzing) { 8.0 } else { 1.0 };
 /// The most rounding in a value that its answer gave no sign of, since the terms cancel in the slope
 /// too. That also takes a fuzzer's equal rows.
 fn unseen_rounding<T: Real, const N: usize>(case: &dyn Case<N>, calls: &[Call<N>]) -> f64 {
-    let seen = |call: &Call<N>| call.value.abs() + call.slope.abs().dot(&call.x.abs());
-    let unseen = |call: &Call<N>| case.rounding_at(&call.x) - 8.0 * epsilon::<T>() * seen(call);
+    let size = |call: &Call<N>| call.value.abs() + call.slope.abs().dot(&call.x.abs());
+    let seen = |call: &Call<N>| HIDDEN_ROUNDINGS * epsilon::<T>() * size(call);
+    let unseen = |call: &Call<N>| case.rounding_at(&call.x) - seen(call);
     if cfg!(fuzzing) { calls.iter().map(unseen).fold(0.0, f64::max) } else { 0.0 }
 }
 
@@ -52,6 +53,10 @@ pub trait Case<const N: usize>: Debug {
     fn rounding_at(&self, x: &Vector<N>) -> f64;
     /// The value that a run which ended at `x` should have reached.
     fn least_near(&self, x: &Vector<N>) -> f64;
+    /// How far the value at `x` can lie below that, since planted slopes cancel only to their rounding.
+    fn planting_error_at(&self, _x: &Vector<N>) -> f64 {
+        0.0
+    }
 }
 
 /// The judgement on one run.
@@ -81,9 +86,9 @@ impl Ruling {
         let goal = allowance.max(rounding);
         let error = if report.status == Status::Converged { value - least } else { 0.0 };
         let bound = report.lower_bound.map_or(least, T::as_f64);
-        // A value below the minimum faults only the planting, whose rounding can tilt the level
-        // valleys that a fuzzer builds.
-        let shortfall = if cfg!(fuzzing) { 0.0 } else { least - value };
+        // The planting's error shows only far along the level valleys that a fuzzer builds.
+        let shortfall =
+            least - value - if cfg!(fuzzing) { case.planting_error_at(&x) } else { 0.0 };
         let verdict = at_most("error of a converged run", error, 10.0 * goal)
             .and(at_most(
                 "lower bound above the minimum",
@@ -183,8 +188,8 @@ pub fn try_nonconvex<T: Real, const N: usize, const B: usize>(
 /// One tick of a drifting problem.
 pub struct Tick {
     pub warm: Ruling,
-    /// The calls of `start` at the last point.
-    pub cold_calls: usize,
+    /// The calls of `start` at the last point, unless the slope there is out of range.
+    pub cold_calls: Option<usize>,
 }
 
 /// Follows a drifting problem by warm starts. Now and then it rests, jumps or changes its scale.
@@ -208,7 +213,7 @@ pub fn try_drifting<T: Real, const N: usize, const B: usize>(
             _ => case.drift(pace, source),
         }
         let cold_calls = begin(&mut cold, &case, &widen(&last.x))
-            .map_or(0, |_| cold.resume(&mut |x, _| case.answer(x)).calls);
+            .map(|_| cold.resume(&mut |x, _| case.answer(x)).calls);
         warm.warm_start().expect("the options are valid");
         last = warm.resume(&mut |x, _| case.answer(x));
         Tick { warm: Ruling::new(&case, &first, tolerance, &last, &warm.calls), cold_calls }

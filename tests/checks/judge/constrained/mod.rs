@@ -38,8 +38,10 @@ pub fn follow<T: Real, const N: usize, const B: usize>(
                 Ok(()) | Err(Error::NonFiniteCondition { .. }) => {}
                 Err(error) => panic!("{error}: {case:?}"),
             }
-            let centre = case.natural(&widen(&solver.report().centre));
-            case.range = case.range.max(case.objective.at(&centre).0.abs());
+            if cfg!(fuzzing) {
+                let centre = case.natural(&widen(&solver.report().centre));
+                case.range = case.range.max(case.objective.at(&centre).0.abs());
+            }
         }
         hear(&case, &solver.full_report());
         case.drift(pace, source);
@@ -225,11 +227,15 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     /// Where the minimisers form a ray, the rounding in planting them can tilt it. The problem as
     /// posed is then unbounded, and its own data must show a fall beyond their rounding.
     fn is_below_the_planted_minimum(&self) -> Verdict {
-        // So far out, a steep piece that is not the highest would swamp the rounding.
         let (z, objective) = (self.z(), &self.case.objective);
-        let terms = |function: &Function<N>| function.at(&z).1.abs().dot(&z.abs());
-        let held = self.multipliers().map(|(multiplier, one)| multiplier * terms(&one.function));
-        let rounding = self.rounding().min(epsilon::<T>() * (terms(objective) + held.sum::<f64>()));
+        // A fuzzer finds a tilt of few roundings, beside a steep piece that is not the highest.
+        let rounding = if cfg!(fuzzing) {
+            let terms = |function: &Function<N>| function.at(&z).1.abs().dot(&z.abs());
+            let held = self.multipliers().map(|(weight, one)| weight * terms(&one.function));
+            self.rounding().min(epsilon::<T>() * (terms(objective) + held.sum::<f64>()))
+        } else {
+            10.0 * self.rounding()
+        };
         let is_below = self.case.kind == Kind::Convex && objective.at(&z).0 < -rounding;
         require("an unbounded run has fallen below the planted minimum", is_below)
     }

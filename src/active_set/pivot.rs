@@ -20,6 +20,9 @@ use crate::storage::{Size, Space, Temp, TempOf, VectorOf};
 /// A part's weights that add up to more than this are off their simplex by more than rounding.
 const MOST_FORGIVEN_TOTAL: f64 = 1.01;
 
+/// Weights whose total is this many roundings below one still leave some when taken off one by one.
+const SUM_ROUNDINGS: f64 = 2.0;
+
 /// A subproblem's shape and its constraints.
 pub trait Problem: Space {
     type Shape: Shape<Real = Self::Real, Variables = Self::Variables>;
@@ -269,17 +272,18 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
             bounds.iter_mut().for_each(|multiplier| forgive(multiplier, T::ONE));
         }
         // A base's weight is what the others leave, so a tiny one is lost in their rounding.
+        let most = T::ONE - roundings(SUM_ROUNDINGS);
         for part in 0..self.set.bases.len() {
             let in_part = |(_, member): &(&mut T, &Member<T>)| member.source.part() == part;
             let weights = target.columns.iter_mut().zip(self.set.factor.labels()).filter(in_part);
             let total = weights.fold(T::ZERO, |total, (weight, _)| total + *weight);
             let steepness = self.set.base(part, self.cuts).map_or(T::ZERO, |base| base.steepness);
-            let is_barely_over = total >= T::ONE && total < T::of(MOST_FORGIVEN_TOTAL);
+            let is_barely_over = total > most && total < T::of(MOST_FORGIVEN_TOTAL);
             if is_barely_over && (total - T::ONE) * steepness <= rounding {
                 // The constraints that cancel the only part's slope must shrink with it.
                 let all = target.columns.iter_mut().zip(self.set.factor.labels());
                 let weights = all.filter(|weight| self.set.bases.len() == 1 || in_part(weight));
-                weights.for_each(|(weight, _)| *weight *= (T::ONE - T::EPSILON) / total);
+                weights.for_each(|(weight, _)| *weight *= most / total);
             }
         }
     }

@@ -50,12 +50,27 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
     }
 
     /// The worst broken feasibility cut or, failing that, the cut that lies highest above the model.
-    pub fn broken_cut(&self, step: &VectorOf<P>, length: T, leniency: T) -> Option<Source> {
+    pub fn broken_cut(
+        &self,
+        step: &VectorOf<P>,
+        length: T,
+        leniency: T,
+        was_idle: bool,
+    ) -> Option<Source> {
         let rounding = |cut: &CutOf<P>| leniency * (length * cut.steepness + cut.error.abs());
         let mut ceilings = self.set.for_each_part(T::INFINITY, self.constraints.scratch());
         for (part, ceiling) in ceilings.iter_mut().enumerate() {
             if let Some(base) = self.set.base(part, self.cuts) {
                 *ceiling = base.slope.dot(step) - base.error + rounding(base);
+            }
+        }
+        // Steep cuts that cancel beside a flat base blur the model's height by their own rounding.
+        if was_idle {
+            for member in self.set.factor.labels() {
+                let cut = member.source.cut().and_then(|index| self.cuts.get(index));
+                if let (Some(cut), Some(ceiling)) = (cut, ceilings.get_mut(member.source.part())) {
+                    *ceiling += member.multiplier.between(T::ZERO, T::ONE) * rounding(cut);
+                }
             }
         }
         let (mut highest, mut most_infeasible) = ((T::ZERO, usize::MAX), (T::ZERO, usize::MAX));

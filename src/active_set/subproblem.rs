@@ -267,14 +267,15 @@ impl<T: Real> Course<T> {
             self.leniency += self.leniency;
         }
         let Self { idle_rounds, leniency, .. } = *self;
+        let was_idle = idle_rounds > 0;
 
         // Rows that meet bounds or cuts in one point contradict them by their own rounding.
-        let from_rows = if idle_rounds > 0 { pivoting.active_row_size() } else { T::ZERO };
+        let from_rows = if was_idle { pivoting.active_row_size() } else { T::ZERO };
         // The tolerances must not vanish where the square underflows.
         let length = rough_root(length_squared.at_least(T::MIN_POSITIVE)) + from_rows;
         let row = pivoting.broken_row(step, length, leniency);
         let bounds = pivoting.broken_bounds(step, leniency * length);
-        let cut = || pivoting.broken_cut(step, length, leniency).map(Entrant::Column);
+        let cut = || pivoting.broken_cut(step, length, leniency, was_idle).map(Entrant::Column);
         let Some(entrant) = row.or(bounds.map(|(worst, _)| worst)).or_else(cut) else {
             return Choice::End(Outcome::Optimal);
         };

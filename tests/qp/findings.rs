@@ -329,3 +329,23 @@ fn a_broken_cut_does_not_leave_as_it_enters() {
         solve::<f32>(&cuts, 0.5, [0.0; 3], Region::space());
     }
 }
+
+/// All cuts meet in one point. Two steep ones cancel there, and their rounding breaks the flat ones in turn.
+#[test]
+fn flat_cuts_do_not_take_turns_in_the_rounding_of_steep_ones() {
+    for seed in 0..5000 {
+        let source = &mut Source::seeded(seed);
+        let (point, along) =
+            (source.vector::<3>(Source::fine) * 1e-15, source.vector::<3>(Source::fine));
+        let steep = [along * 4e5, along * -3e5];
+        let flat = [(); 5].map(|()| source.vector::<3>(Source::fine) * source.magnitude(6));
+        let through = |slope: Vector<3>| Cut { slope, error: slope.dot(&point) };
+        let problem = Subproblem {
+            cuts: steep.into_iter().chain(flat).map(through).collect(),
+            centre: Vector::zeros(),
+            region: Region::space(),
+            aim: Aim { step_size: Some(1.0), decrease: None },
+        };
+        solve_checked::<f64, 3, 8>(&problem);
+    }
+}

@@ -56,12 +56,11 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
                 Entrant::Column(source) => Some(Member { source, multiplier }),
                 Entrant::Bound(..) => None,
             };
-            let is_among_walls = self.is_among_walls(entrant);
-            let caution = if is_among_walls { T::of(DOUBT) } else { T::ONE };
+            let caution = if self.is_among_walls(entrant) { T::of(DOUBT) } else { T::ONE };
             let effect = if self.set.is_independent(&split, caution * size) {
                 Effect::Joins
             } else {
-                self.follow_null_direction(entrant, (&split, size), newcomer, is_among_walls)
+                self.follow_null_direction(entrant, (&split, size), newcomer)
             };
             match effect {
                 Effect::Joins => {
@@ -108,7 +107,6 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
         entrant: Entrant,
         (split, size): (&Split<'_, T, P::Variables>, T),
         newcomer: Option<Member<T>>,
-        is_among_walls: bool,
     ) -> Effect<T> {
         let columns = self.constraints.scratch().scaled(-T::ONE, &split.coordinates);
         let mut shift: ShiftOf<'_, P> = Shift { columns, bounds: None, pull: T::ZERO };
@@ -118,7 +116,8 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
             self.write_normal(entrant, force);
             self.balance(force, &shift.columns);
         }
-        if is_among_walls {
+        // Asked again and not passed in, so that a program without walls does not link `flush`.
+        if self.is_among_walls(entrant) {
             // A wall's size has its caution in it already, so one rounding of these is enough.
             let cancelled = self.flush(&mut shift) / T::of(ROUNDINGS);
             if self.set.is_independent(split, size.at_least(cancelled)) {

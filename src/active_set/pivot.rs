@@ -398,16 +398,19 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
 
     pub(super) fn advance(&mut self, shift: &ShiftOf<'_, P>, length: T) {
         let kept = T::ONE - shift.pull * length;
+        let columns = self.set.factor.labels_mut().zip(shift.columns.iter());
+        let bounds = shift.bounds.as_ref().filter(|_| self.constraints.has_limits());
         // A target that is met must also replace multipliers that overflowed on the way to it.
-        let keep = |multiplier: T| if kept == T::ZERO { T::ZERO } else { kept * multiplier };
-        for (member, &entry) in self.set.factor.labels_mut().zip(shift.columns.iter()) {
-            member.multiplier = keep(member.multiplier) + length * entry;
+        if kept == T::ZERO {
+            columns.for_each(|(member, &entry)| member.multiplier = entry);
+            bounds.into_iter().for_each(|target| self.set.bound_multipliers.assign(target));
+            return;
         }
-        if let (true, Some(change)) = (self.constraints.has_limits(), &shift.bounds) {
-            self.set
-                .bound_multipliers
-                .iter_mut()
-                .for_each(|multiplier| *multiplier = keep(*multiplier));
+        columns.for_each(|(member, &entry)| {
+            member.multiplier = kept * member.multiplier + length * entry
+        });
+        if let Some(change) = bounds {
+            self.set.bound_multipliers.scale(kept);
             self.set.bound_multipliers.add_scaled(length, change);
         }
     }

@@ -24,11 +24,6 @@ const BASE_STEEPNESS_LIMIT: f64 = 64.0;
 /// rounding level by this factor. For a cut, the simplex bounds the harm.
 pub const ROW_CAUTION: f64 = 16.0;
 
-/// The factorisation is renewed after this many updates, and this many more for each column. That
-/// bounds the rounding that builds up, at a small share of the updates' cost.
-const LEAST_UPDATES: usize = 32;
-const UPDATES_PER_COLUMN: usize = 8;
-
 /// How much of the factorisation still describes the data.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(u8)]
@@ -65,7 +60,6 @@ pub struct WorkingSet<S: Shape> {
     pub fixed: usize,
     pub anchor_length: S::Real,
     valid: Valid,
-    updates: usize,
     /// The next of the columns that a paused renewal readmits, and their number.
     renewal: Bookmark<(usize, usize), S::Pace>,
 }
@@ -79,7 +73,6 @@ impl<T: Real, S: Shape<Real = T>> Blank for WorkingSet<S> {
         fixed: 0,
         anchor_length: T::ZERO,
         valid: Valid::Nothing,
-        updates: 0,
         renewal: Bookmark::BLANK,
     };
 
@@ -109,7 +102,7 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
     /// Notes that no more than `left` is still valid.
     pub fn outdate(&mut self, left: Valid) {
         self.valid = self.valid.min(left);
-        self.updates += 1;
+        self.factor.count_update();
     }
 
     pub fn base<'a>(&self, part: usize, cuts: &'a [CutOf<S>]) -> Option<&'a CutOf<S>> {
@@ -271,7 +264,6 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
     pub fn remove(&mut self, position: usize, cuts: &mut [CutOf<S>]) {
         mark(cuts, self.factor.former_label(position).and_then(|m| m.source.cut()), false);
         self.factor.remove(position);
-        self.updates += 1;
     }
 
     /// Drops a part's base. Its first other cut takes over; returns whether it had one.
@@ -291,7 +283,6 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         base.set(index, steepness);
         self.move_base(part, position, T::ONE, steepness);
         self.factor.remove(position);
-        self.updates += 1;
         true
     }
 
@@ -330,7 +321,6 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         }
         self.factor.remove(earlier);
         mark(cuts, Some(freed), false);
-        self.updates += 1;
     }
 
     /// Fixes a variable whose axis, split, is independent of the columns.
@@ -378,8 +368,8 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
         constraints: &impl Constraints<Real = T, Variables = S::Variables>,
         pace: &mut S::Pace,
     ) -> Paced<S::Pace> {
-        let is_worn = self.updates > LEAST_UPDATES + UPDATES_PER_COLUMN * self.factor.len();
-        let is_due = || self.valid == Valid::Nothing || is_worn || self.drowns_a_cut(cuts);
+        let is_due =
+            || self.valid == Valid::Nothing || self.factor.is_worn() || self.drowns_a_cut(cuts);
         if self.renewal.is_set() || is_due() {
             self.rebuild(cuts, constraints, pace)?;
         }
@@ -462,7 +452,7 @@ impl<T: Real, S: Shape<Real = T>> WorkingSet<S> {
             }
             self.renewal.keep((position + 1, count));
         }
-        (self.valid, self.updates, self.renewal) = (Valid::Columns, 0, Bookmark::BLANK);
+        (self.valid, self.renewal) = (Valid::Columns, Bookmark::BLANK);
         Ok(())
     }
 

@@ -6,13 +6,21 @@
 use super::kernels::{add_scaled_column, dot};
 use super::rotation::Rotation;
 use crate::Real;
-use crate::real::Limit;
+use crate::real::{Limit, roundings};
 use crate::storage::{
     Blank, Capacity, List, Scratch, ScratchOf, Size, Space, Supply, Temp, TempOf, Vector, VectorOf,
 };
 
 /// A remainder whose square has shrunk by this factor has lost a digit of its orthogonality.
 const HEAVY_CANCELLATION: f64 = 0.02;
+
+/// The factorisation is renewed after this many updates, and this many more for each column. That
+/// bounds the rounding that builds up, at a small share of the updates' cost.
+const LEAST_UPDATES: usize = 32;
+const UPDATES_PER_COLUMN: usize = 8;
+
+/// A direction whose squared length is this many roundings from one shows that Q has drifted.
+const DRIFT_ROUNDINGS: f64 = 128.0;
 
 /// The room for a matrix's columns, and what each stands for.
 pub trait Columns: Space + Clone + Send {
@@ -70,6 +78,8 @@ pub struct Factor<C: Columns> {
     room: List<Column<C>, C::Room>,
     len: usize,
     followed: Followed<C::Real, C::Variables>,
+    /// Since it was empty. Once Q has drifted, it is the most there is.
+    updates: usize,
 }
 
 impl<T: Real, C: Columns<Real = T>> Blank for Factor<C> {
@@ -82,6 +92,7 @@ impl<T: Real, C: Columns<Real = T>> Blank for Factor<C> {
             remainder_squared: T::ZERO,
             peak: T::ZERO,
         },
+        updates: 0,
     };
 
     fn reserve(&mut self, supply: &mut Supply) {
@@ -98,7 +109,16 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
 
     /// Empties the matrix. Until they are overwritten, `former_label` still gives the labels.
     pub fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.updates) = (0, 0);
+    }
+
+    pub fn count_update(&mut self) {
+        self.updates = self.updates.saturating_add(1);
+    }
+
+    /// Whether rounding may have built up, so that it is time to start afresh.
+    pub fn is_worn(&self) -> bool {
+        self.updates > LEAST_UPDATES + UPDATES_PER_COLUMN * self.len
     }
 
     pub fn former_label(&self, position: usize) -> Option<C::Label> {
@@ -232,11 +252,15 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
         }
         (position..self.len - 1).for_each(|later| self.swap_with_next(later));
         self.len -= 1;
+        self.count_update();
         // The last direction has left the span, and its share joins the remainder.
         let Followed { coordinates, remainder, remainder_squared, peak } = &mut self.followed;
         if let (Some(last), Some(share)) = (self.room.get(self.len), coordinates.get_mut(self.len))
         {
             remainder.add_scaled(core::mem::replace(share, T::ZERO), &last.direction);
+            if position < self.len && has_drifted(&last.direction) {
+                self.updates = usize::MAX;
+            }
         }
         *remainder_squared = remainder.norm_squared();
         *peak = peak.at_least(*remainder_squared);
@@ -281,6 +305,9 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
                     }
                 }
             }
+        }
+        if length > T::ZERO && has_drifted(&vector.remainder) {
+            self.updates = usize::MAX;
         }
     }
 
@@ -365,6 +392,14 @@ impl<T: Real, C: Columns<Real = T>> Factor<C> {
             }
         }
     }
+}
+
+/// Whether a direction that was rotated out of Q shows by its length that Q is no longer orthogonal.
+///
+/// One pass of Gram–Schmidt multiplies that loss by up to seven, so changes that repeat can make it grow
+/// geometrically. Two passes every time would cost far more than this test.
+fn has_drifted<T: Real, N: Size>(direction: &Vector<T, N>) -> bool {
+    (direction.norm_squared() - T::ONE).abs() > roundings(DRIFT_ROUNDINGS)
 }
 
 /// Moves what the columns span from `remainder` to `coordinates`. Returns the squared lengths of

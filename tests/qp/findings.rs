@@ -4,9 +4,9 @@ use nonsmooth::Real;
 use nonsmooth::qp::Outcome;
 
 use crate::checks::optimality::check;
-use crate::checks::region::{Region, Row};
+use crate::checks::region::{Region, Row, Shape};
 use crate::checks::source::Source;
-use crate::checks::subproblem::{Aim, Cut, Solved, Subproblem};
+use crate::checks::subproblem::{Aim, Cut, Kind, Solved, Subproblem};
 use crate::checks::{Vector, round};
 
 fn rounded<T: Real, const N: usize>(cuts: &[([f64; N], f64)]) -> Vec<Cut<N>> {
@@ -347,5 +347,26 @@ fn flat_cuts_do_not_take_turns_in_the_rounding_of_steep_ones() {
             aim: Aim { step_size: Some(1.0), decrease: None },
         };
         solve_checked::<f64, 3, 8>(&problem);
+    }
+}
+
+/// The same pivots, there and back, multiply the factor's loss of orthogonality each time.
+#[test]
+fn changes_that_repeat_do_not_wear_the_factor_out() {
+    for seed in 0..1500 {
+        let (source, shape) =
+            (&mut Source::seeded(seed), [Shape::Space, Shape::Polyhedron][seed as usize % 2]);
+        let mut problem = Subproblem::<6>::draw::<f32>((Kind::General, shape, 1), 12, source);
+        let mut draw = || problem.cuts.iter().map(|_| round::<f32>(source.fine().abs())).collect();
+        let errors: [Vec<f64>; 2] = [draw(), draw()];
+        let mut qp = problem.load::<f32, 12>();
+        for errors in errors.iter().cycle().take(40) {
+            for (index, (cut, &error)) in problem.cuts.iter_mut().zip(errors).enumerate() {
+                cut.error = error;
+                qp.put(index, cut);
+            }
+            let solved = qp.solve(&problem.centre, problem.aim);
+            assert_eq!(check::<f32, 6>(&problem, &solved, false), Ok(()), "seed {seed}");
+        }
     }
 }

@@ -145,7 +145,8 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let (vertex, is_flat) = self.choose_step_size(aim, floor, noise);
         let mut shift = self.shift_to_optimum(&offsets, vertex.stiffness, step);
         if noise > T::ZERO {
-            self.forgive(&mut shift, noise);
+            let rounding = leniency * self.weighted_slopes(&shift.columns);
+            self.forgive(&mut shift, rounding);
             if is_flat {
                 self.set.round_anchor(leniency);
             }
@@ -250,10 +251,20 @@ impl<'a, T: Real, P: Problem<Real = T>> Pivoting<'a, P> {
         let factor = &self.set.factor;
         let mut weights = self.constraints.scratch().copy(&factor.followed().coordinates);
         factor.solve(&mut weights);
-        factor.labels().zip(weights.iter()).fold(self.anchor().norm(), |sum, (member, weight)| {
-            let cut = member.source.cut().and_then(|index| self.cuts.get(index));
-            sum + cut.map_or(T::ZERO, |cut| weight.abs() * cut.steepness)
-        })
+        self.weighted_slopes(&weights)
+    }
+
+    /// The size of the terms in the anchor's sum with the cuts, at these `weights`.
+    #[cold]
+    #[inline(never)]
+    fn weighted_slopes(&self, weights: &VectorOf<P>) -> T {
+        self.set.factor.labels().zip(weights.iter()).fold(
+            self.anchor().norm(),
+            |sum, (member, weight)| {
+                let cut = member.source.cut().and_then(|index| self.cuts.get(index));
+                sum + cut.map_or(T::ZERO, |cut| weight.abs() * cut.steepness)
+            },
+        )
     }
 
     /// Keeps members whose multipliers only rounding has made negative. Dropped, they would be

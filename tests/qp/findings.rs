@@ -3,7 +3,7 @@
 use nonsmooth::Real;
 use nonsmooth::qp::Outcome;
 
-use crate::checks::optimality::check;
+use crate::checks::optimality::{check, check_sequence};
 use crate::checks::region::{Region, Row, Shape};
 use crate::checks::source::Source;
 use crate::checks::subproblem::{Aim, Cut, Kind, Solved, Subproblem};
@@ -369,4 +369,19 @@ fn changes_that_repeat_do_not_wear_the_factor_out() {
             assert_eq!(check::<f32, 6>(&problem, &solved, false), Ok(()), "seed {seed}");
         }
     }
+}
+
+/// Steep cuts could cancel, but have next to no weight. So their rounding excuses no negative weight. A
+/// fuzzer drew these changes.
+#[test]
+fn only_weighted_cuts_excuse_a_negative_weight() {
+    let draws = b"\
+        \xef\xff\x0a\x00\x00\x00\x6e\xcc\xcc\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\xd0\
+        \xd3\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\x2c\xff\xff\x66\x66\xe6\x66\x66\x66\
+        \x66\x66\x62\x66\x66\x66\x67\x66\x66\x66\x66\x66\x66\x66\x66\x66\x66\x9b\x06\x00\x00\x00\
+        \xb3\xbb\xbb\xbb\xbb\x2a\xbb\xfb\xff\x7d\xbb\xbb\xbb\xbb\xbb\xbb\xbb\x66\x66\x67\x66\x66\
+        \x00\x66\x00\x08\x06\x00\x02\x00\x00\x00\x30\x30\x30\x30\x30\x30\x30\x31\x33\x30\x30\x98\
+        \x98\x98\x98\x98\x98\x98\x98\x98\x92\x98\x98\x98\x66\x66\x66\x66\x66\x66\x66\x66\x66\x98\
+        \x98\xc7\xc7\xc7\xdb\xc7\xc7\xc7\x00\x00\x7d\xcc\xff";
+    check_sequence::<f64, 3, 8>(&mut Source::new(draws), 16);
 }

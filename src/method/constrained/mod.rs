@@ -227,7 +227,11 @@ impl<T: Real, L: Layout<Real = T>> Method for ConstrainedMethod<L> {
             self.read_solution(search, &solved);
         });
         let next = once!(place.next, {
-            let next = self.descent.propose(search, solved, T::ZERO, scratch);
+            let next = if self.has_lost_objective(search) {
+                Next::Break(Status::Stalled)
+            } else {
+                self.descent.propose(search, solved, T::ZERO, scratch)
+            };
             search.completed(next)?
         });
         match next {

@@ -112,6 +112,12 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
         }
     }
 
+    /// Whether weights near overflow have lowered all the objective's cuts out of the model. The last
+    /// solution then says nothing of the objective, though it may look like a certificate.
+    pub(super) fn has_lost_objective(&self, search: &Search<Bundle<L>>) -> bool {
+        !self.restoration.is_on() && search.bundle.weight_of(Source::Objective) == T::ZERO
+    }
+
     /// The limit whose linearisation at the centre lies highest above the model at the last step.
     #[inline(never)]
     fn most_broken(&self, search: &Search<Bundle<L>>, scratch: &ScratchOf<L>) -> Option<Side> {

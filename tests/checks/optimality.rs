@@ -29,7 +29,9 @@ pub fn check<T: Real, const N: usize>(
     match solved.outcome {
         Outcome::EmptyLevelSet => return conditions.level_set_is_empty::<T>(),
         Outcome::Optimal => conditions.step_is_optimal()?,
-        Outcome::PivotLimit if is_capped || (cfg!(fuzzing) && problem.outspans::<T>()) => {}
+        Outcome::PivotLimit if is_capped => {}
+        Outcome::PivotLimit
+            if cfg!(fuzzing) && (problem.outspans::<T>() || conditions.blurs_the_sphere()) => {}
         outcome => return Err(format!("the outcome is {outcome:?}")),
     }
     let size = problem.centre.norm() + solved.step.norm();
@@ -76,6 +78,13 @@ impl<'a, const N: usize> Conditions<'a, N> {
             Shape::Ball if region.radius == 0.0 => self.solved.step.norm() / self.rounding,
             Shape::Ball => region.radius,
         }
+    }
+
+    /// Whether four roundings of the step's terms are more than the 16,384 of a ball's radius by which an
+    /// optimal step may miss it.
+    fn blurs_the_sphere(&self) -> bool {
+        let step_size = self.problem.aim.step_size.unwrap_or(0.0);
+        4.0 * step_size * self.slope_size > 16384.0 * self.problem.region.radius
     }
 
     fn rounding_at(&self, step: &Vector<N>) -> f64 {

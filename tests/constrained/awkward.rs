@@ -1,6 +1,6 @@
 //! Small problems with one awkward trait each, whose solutions are known in closed form.
 
-use nonsmooth::nalgebra::Vector2;
+use nonsmooth::nalgebra::{Vector2, Vector3};
 use nonsmooth::{Condition, Constrained, Options, Status, dynamic};
 
 use crate::programs::{Evaluation, Point, Report};
@@ -245,4 +245,39 @@ fn a_constraint_that_only_touches_its_limit_is_met() {
         let report = solver.minimize(&Vector2::zeros(), oracle).unwrap();
         assert_eq!(report.status, Status::Converged, "{report:#}");
     }
+}
+
+/// All its terms vanish, and the variable moves by rounding alone.
+#[test]
+fn an_equality_may_hold_a_variable_at_its_start_of_zero() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut converges = || {
+        let middle = Vector3::from_fn(|_, _| 2.0 * random.f32() - 1.0);
+        let report =
+            Constrained::<f32, 3, 10, 1>::new().minimize(&Vector3::zeros(), |x: &Vector3<f32>| {
+                (
+                    (x - middle).norm_squared(),
+                    2.0 * (x - middle),
+                    [Condition::equal((x[0], Vector3::x()), 0.0)],
+                )
+            });
+        let report = report.unwrap();
+        report.status == Status::Converged && (report.value - middle[0] * middle[0]).abs() < 1e-4
+    };
+    let converged = (0..500).filter(|_| converges()).count();
+    assert!(converged >= 495, "{converged}");
+}
+
+/// No weight that the float type can square makes so small a violation count.
+#[test]
+fn a_violation_too_small_to_weigh_is_no_conflict() {
+    let across = Vector2::new(1e-7, 0.0);
+    let report = Constrained::<f32, 2, 10, 1>::new().minimize(
+        &Vector2::new(1e-18, 0.0),
+        |x: &Vector2<f32>| {
+            let held = Condition::equal((across.dot(x), across), 0.0).tolerance(1e-27);
+            ((x[1] - 1.0).abs(), Vector2::y() * (x[1] - 1.0).signum(), [held])
+        },
+    );
+    assert_eq!(report.unwrap().status, Status::Stalled);
 }

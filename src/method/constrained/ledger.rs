@@ -3,8 +3,8 @@
 use super::Bundle;
 use super::reading::{ROUNDINGS, Reading, stretched_length};
 use crate::layout::{Attachment, ConstraintsOf, Given, Layout, PayloadOf, Side, Source};
-use crate::linalg::first_non_finite;
-use crate::real::{Limit, exponent, least_length, power_of_two, rough_root};
+use crate::linalg::{first_non_finite, sum};
+use crate::real::{Limit, exponent, least_length, power_of_two, rough_root, roundings};
 use crate::run::{Magnitudes, Reply, Run, Unusable, has_headroom};
 use crate::storage::{Blank, List, ScratchOf, Size, Space, Supply, TempOf, Vector, VectorOf};
 use crate::{Error, Real};
@@ -12,6 +12,9 @@ use crate::{Error, Real};
 /// A steepness follows its slope once that has left these powers of two of it. Each change alters the
 /// function that the run minimises.
 const ALIKE: core::ops::Range<i32> = -2..2;
+
+/// The steps leave so many roundings of the run's whole way in each variable.
+const WAY_ROUNDINGS: f64 = 8.0;
 
 #[derive(Clone)]
 pub struct Record<T: Real, N: Size> {
@@ -25,6 +28,8 @@ pub struct Record<T: Real, N: Size> {
     pub steepness: T,
     /// The farthest that a centre's value has been from its limit.
     widest: T,
+    /// Whether a cold run's start was exactly on it.
+    began_on_limit: bool,
     pub tolerance: T,
     /// Its factor in the penalty, w.
     pub weight: T,
@@ -48,6 +53,7 @@ impl<T: Real, N: Size> Blank for Record<T, N> {
         slope: Vector::BLANK,
         steepness: T::ZERO,
         widest: T::ZERO,
+        began_on_limit: false,
         tolerance: T::ZERO,
         weight: T::ZERO,
         multiplier: T::ZERO,
@@ -101,6 +107,8 @@ pub struct Yardstick<'a, L: Layout> {
     /// In each variable, a step of 1 or the run's whole way, whichever is shorter.
     lengths: TempOf<'a, L>,
     relative: L::Real,
+    /// The rounding of the whole way, as a scaled length.
+    blur: L::Real,
 }
 
 impl<T: Real, L: Layout<Real = T>> Yardstick<'_, L> {
@@ -114,7 +122,13 @@ impl<T: Real, L: Layout<Real = T>> Yardstick<'_, L> {
         // Near a cusp the slope says nothing of the function's size.
         let most = rough_root(self.relative) * record.widest.at_least(record.trial.distance());
         // At a double root the slope vanishes with the violation, which would be chased until it underflows.
-        let least = T::EPSILON * T::EPSILON * record.widest.at_most(T::ONE);
+        let mut least = T::EPSILON * T::EPSILON * record.widest.at_most(T::ONE);
+        // From a start on the limit it is the way that can vanish with the violation.
+        if record.began_on_limit {
+            let reachable = self.blur * record.steepness;
+            least =
+                least.at_least(reachable.at_most(self.relative * record.widest.at_most(T::ONE)));
+        }
         (self.relative * stretched_length(subgradient, &self.lengths)).at_most(most).at_least(least)
     }
 }
@@ -310,7 +324,10 @@ impl<T: Real, L: Layout<Real = T>> Ledger<L> {
         let is_warm = run.magnitudes.is_warm();
         self.earlier_way.set_scaled(if is_warm { T::ONE } else { T::ZERO }, &self.way);
         for record in &mut self.records {
-            record.widest = if is_warm { record.widest } else { T::ZERO };
+            if !is_warm {
+                (record.widest, record.began_on_limit) =
+                    (T::ZERO, record.trial.distance() == T::ZERO);
+            }
             (record.multiplier, record.holds_lower) = (T::ZERO, record.trial.is_low());
             record.is_nonconvex = [is_nonconvex; 2];
         }
@@ -364,10 +381,12 @@ impl<T: Real, L: Layout<Real = T>> Ledger<L> {
         scratch: &'a ScratchOf<L>,
     ) -> Yardstick<'a, L> {
         let mut lengths = scratch.difference(&run.trial, run.origin());
+        let scaled = sum(&lengths, run.scales(), |length, scale| (length / scale).abs());
+        let blur = roundings::<T>(WAY_ROUNDINGS) * scaled;
         for (length, &way) in lengths.iter_mut().zip(&self.earlier_way) {
             *length = length.abs().between(way, T::ONE);
         }
-        Yardstick { lengths, relative: run.options.relative_tolerance() }
+        Yardstick { lengths, relative: run.options.relative_tolerance(), blur }
     }
 
     /// Lets each steepness follow its slope at the centre, by a power of two, which rounds no cut.

@@ -155,6 +155,11 @@ impl<T: Real, L: Layout<Real = T>> ConstrainedMethod<L> {
             }
             return Next::Break(Status::Running);
         }
+        // A weight at its bound can leave the violation within the goal, and then it may well be zero.
+        let is_open = self.restoration.is_on()
+            && !self.incumbent.is_feasible
+            && !search.run.is_certified_above(search.run.goal());
+        let status = if status == Status::Converged && is_open { Status::Stalled } else { status };
         let is_settled = self.ledger.is_feasible() || self.restoration.is_on();
         if is_settled && status != Status::Converged {
             return Next::Break(status);

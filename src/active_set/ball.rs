@@ -26,6 +26,9 @@ const CLOSING_IN: f64 = 0.5;
 /// A search that ends this many roundings off the sphere has met a jump, which only rounding can make.
 const JUMP_ROUNDINGS: f64 = 16384.0;
 
+/// A level this many roundings from the model's minimum ties with it.
+const TIE_ROUNDINGS: f64 = 16.0;
+
 /// The roundings of the radius by which the support function is raised.
 const SUPPORT_ROUNDINGS: f64 = 2.0;
 
@@ -145,6 +148,11 @@ impl<T: Real, P: Problem<Real = T>> BallSearch<'_, P> {
         let (mut solved, share, miss) = loop {
             let share = bracket.next;
             let (solved, miss) = self.solve_at(share, pace)?;
+            // At a level that ties with the model's minimum, rounding empties the set in some trials only.
+            let tie = self.aim.level + roundings::<T>(TIE_ROUNDINGS) * self.aim.level.abs();
+            if solved.outcome == Outcome::EmptyLevelSet && solved.aggregate_error <= tie {
+                return Ok(solved);
+            }
             let is_out_of_reach = bracket.trials == 0 && miss > T::ZERO;
             if is_out_of_reach || !bracket.narrow(miss, roundings::<T>(ROUNDINGS) * self.radius) {
                 break (solved, share, miss);

@@ -385,3 +385,32 @@ fn only_weighted_cuts_excuse_a_negative_weight() {
         \x98\xc7\xc7\xc7\xdb\xc7\xc7\xc7\x00\x00\x7d\xcc\xff";
     check_sequence::<f64, 3, 8>(&mut Source::new(draws), 16);
 }
+
+/// The second and third cuts meet at the level, so rounding decides whether it can be reached.
+#[test]
+fn a_level_may_tie_with_the_minimum_in_a_ball() {
+    let cuts = [
+        ([-0.5, -2.0, 0.0, 0.0, -2.0, -2.0], 1.125),
+        ([-2.0; 6], 2.5),
+        ([0.5; 6], 1.25),
+        ([0.5, 0.5, -1.5, -1.5, 2.0, -1.0], 0.25),
+        ([0.0, -2.0, -2.0, -2.0, -2.0, -2.0], 2.0),
+        ([0.5, 0.5, -0.5, 0.5, 0.5, 0.5], 1.0),
+    ];
+    for seed in 0..1000 {
+        let source = &mut Source::seeded(seed);
+        let problem = Subproblem {
+            cuts: rounded::<f64, 6>(&cuts),
+            centre: Vector::zeros(),
+            region: Region::ball(
+                [0.5, 0.5, -2.0, -2.0, -2.0, -2.0].into(),
+                4.125 + source.fine() / 32.0,
+            ),
+            aim: Aim { step_size: None, decrease: Some(1.5) },
+        };
+        let mut qp = problem.load::<f64, 8>();
+        qp.solve(&problem.centre, Aim { step_size: Some(source.magnitude(6)), decrease: None });
+        let solved = qp.solve(&problem.centre, problem.aim);
+        assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()), "seed {seed}");
+    }
+}

@@ -150,6 +150,16 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         moves.sum()
     }
 
+    /// A fuzzer makes constraints that are all but dependent, whose multipliers are larger still. Their
+    /// rounding counts up to the tolerance of a function of size one, as it does for the run.
+    fn rounding_of_dependent_constraints(&self) -> f64 {
+        let pairs = self.case.requirements.iter().zip(&self.report.constraints);
+        let moves =
+            pairs.map(|(one, found)| self.natural_multiplier(one, found) * self.rounding_of(one));
+        let most = self.tolerance / self.case.disguise.factor;
+        if cfg!(fuzzing) { moves.sum::<f64>().min(most) } else { 0.0 }
+    }
+
     fn allowance(&self) -> f64 {
         let Programme { objective, disguise, start, .. } = self.case;
         let ((value, slope), first) =
@@ -204,7 +214,9 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         let goal = self.allowance().max(self.rounding());
         match self.case.kind {
             Kind::Convex => {
-                let goal = goal.max(self.rounding_beside_a_kink());
+                let goal = goal
+                    .max(self.rounding_beside_a_kink())
+                    .max(self.rounding_of_dependent_constraints());
                 // Planting rounds slopes of about one, which tilts the level valleys that a fuzzer builds.
                 let tilt = if cfg!(fuzzing) { f64::EPSILON * self.z().abs().sum() } else { 0.0 };
                 return at_most("error of a converged run", value.max(-value - tilt), 10.0 * goal);

@@ -80,11 +80,13 @@ impl<'a, const N: usize> Conditions<'a, N> {
         }
     }
 
-    /// Whether four roundings of the step's terms are more than the 16,384 of a ball's radius by which an
-    /// optimal step may miss it.
+    /// Whether four roundings of a step down the steepest active cut are more than the 16,384 of a ball's
+    /// radius by which an optimal step may miss it.
     fn blurs_the_sphere(&self) -> bool {
-        let step_size = self.problem.aim.step_size.unwrap_or(0.0);
-        4.0 * step_size * self.slope_size > 16384.0 * self.problem.region.radius
+        let Subproblem { cuts, aim, region, .. } = &self.problem;
+        let active = cuts.iter().zip(&self.solved.weights).filter(|(_, weight)| **weight > 0.0);
+        let steepest = active.map(|(cut, _)| cut.slope.norm()).fold(0.0, f64::max);
+        4.0 * aim.step_size.unwrap_or(0.0) * steepest > 16384.0 * region.radius
     }
 
     fn rounding_at(&self, step: &Vector<N>) -> f64 {

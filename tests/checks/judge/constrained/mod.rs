@@ -248,8 +248,22 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         } else {
             10.0 * self.rounding()
         };
-        let is_below = self.case.kind == Kind::Convex && objective.at(&z).0 < -rounding;
+        // It also stops a run beside the ray, higher by less than the tolerance.
+        let is_ray_below =
+            cfg!(fuzzing) && self.on_ray().is_some_and(|z| objective.at(&z).0 < -rounding);
+        let is_below =
+            self.case.kind == Kind::Convex && (objective.at(&z).0 < -rounding || is_ray_below);
         require("an unbounded run has fallen below the planted minimum", is_below)
+    }
+
+    /// The reported point, projected onto the pieces that bind at the planted one, if that is feasible.
+    fn on_ray(&self) -> Option<Vector<N>> {
+        let requirements = &self.case.requirements;
+        let held = requirements.iter().filter(|one| one.multiplier > 0.0);
+        let binding = held.flat_map(|one| &one.function.0).filter(|piece| piece.height == 0.0);
+        let normals = binding.filter_map(|piece| piece.slope.try_normalize(0.0));
+        let z = normals.cycle().take(64).fold(self.z(), |z, normal| z - normal * normal.dot(&z));
+        requirements.iter().all(|one| one.excess(&z).0 <= self.rounding_of(one)).then_some(z)
     }
 
     fn is_least_infeasible(&self) -> Verdict {

@@ -80,13 +80,18 @@ impl<'a, const N: usize> Conditions<'a, N> {
         }
     }
 
-    /// Whether four roundings of a step down the steepest active cut are more than the 16,384 of a ball's
-    /// radius by which an optimal step may miss it.
+    /// Its rounding moves the solution, however small its weight.
+    fn steepest_active_cut(&self) -> f64 {
+        let active =
+            self.problem.cuts.iter().zip(&self.solved.weights).filter(|(_, weight)| **weight > 0.0);
+        active.map(|(cut, _)| cut.slope.norm()).fold(0.0, f64::max)
+    }
+
+    /// Whether four roundings of a step down that cut are more than the 16,384 of a ball's radius by which an
+    /// optimal step may miss it.
     fn blurs_the_sphere(&self) -> bool {
-        let Subproblem { cuts, aim, region, .. } = &self.problem;
-        let active = cuts.iter().zip(&self.solved.weights).filter(|(_, weight)| **weight > 0.0);
-        let steepest = active.map(|(cut, _)| cut.slope.norm()).fold(0.0, f64::max);
-        4.0 * aim.step_size.unwrap_or(0.0) * steepest > 16384.0 * region.radius
+        let Subproblem { aim, region, .. } = &self.problem;
+        4.0 * aim.step_size.unwrap_or(0.0) * self.steepest_active_cut() > 16384.0 * region.radius
     }
 
     fn rounding_at(&self, step: &Vector<N>) -> f64 {
@@ -129,7 +134,7 @@ impl<'a, const N: usize> Conditions<'a, N> {
         let (Subproblem { region, centre, .. }, point) = (&self.problem, &self.solved.point);
         let is_on_bound = |&i: &usize| [region.lower[i], region.upper[i]].contains(&point[i]);
         let distance: f64 = (0..N).filter(is_on_bound).map(|i| (point[i] - centre[i]).abs()).sum();
-        4.0 * epsilon::<T>() * (self.slope_size - self.normal.slope.norm()) * distance
+        4.0 * epsilon::<T>() * self.steepest_active_cut() * distance
     }
 
     fn level_set_is_empty<T: Real>(&self) -> Verdict {

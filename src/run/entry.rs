@@ -142,18 +142,23 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
     }
 
     /// Where a projection on rows ends at zero, it leaves a residue that further ones only shrink,
-    /// until its square underflows. Sets those to zero, and returns whether there were any.
+    /// until its square underflows. Sets those to zero where the bounds allow it, and returns whether there
+    /// were any.
     fn flush_residues(&mut self, scratch: &ScratchOf<M>) -> bool {
         if self.domain.rows().is_empty() {
             return false;
         }
-        let (run, mut has_flushed) = (&mut self.run, false);
+        let (run, sides, mut has_flushed) = (&mut self.run, self.domain.sides(), false);
         let length = run.step_to(&run.trial, scratch).norm();
         let spill = scratch.scaled(length, run.scales());
-        for ((x, &from), &spill) in run.trial.iter_mut().zip(&run.centre).zip(spill.iter()) {
+        let entries = run.trial.iter_mut().zip(&run.centre).zip(spill.iter());
+        for (variable, ((x, &from), &spill)) in entries.enumerate() {
             // An entry that was zero gets the rounding of the others.
             let size = if from == T::ZERO { spill } else { from.abs() };
-            if *x != T::ZERO && x.abs() <= roundings::<T>(RESIDUE) * size {
+            let is_barred = sides.is_some_and(|(lower, upper)| {
+                lower.get(variable) > Some(&T::ZERO) || upper.get(variable) < Some(&T::ZERO)
+            });
+            if *x != T::ZERO && x.abs() <= roundings::<T>(RESIDUE) * size && !is_barred {
                 (*x, has_flushed) = (T::ZERO, true);
             }
         }

@@ -1,6 +1,7 @@
 //! Conversations that once went wrong.
 
-use nonsmooth::Status;
+use nonsmooth::nalgebra::SVector;
+use nonsmooth::{Proximal, Solver, Status};
 
 use crate::checks::Vector;
 use crate::checks::audit::Audit;
@@ -174,4 +175,29 @@ fn a_certificate_from_afar_allows_for_its_rounding() {
         let fall = report.certificate.error + report.certificate.subgradient_norm * report.x.norm();
         assert!(report.value <= 1.00001 * fall, "{report:#}");
     }
+}
+
+/// The projection is so long that a bound of 0.67 looks like a residue of it, and the next one fails.
+#[test]
+fn a_residue_is_not_flushed_across_a_bound() {
+    let mut rows = [[-1.5; 17], [-1.5; 17], [0.0; 17]];
+    rows[0][12..].copy_from_slice(&[
+        -8.844424e-20,
+        -8.844424e-20,
+        -8.844424e-20,
+        9.1858863e21,
+        0.0,
+    ]);
+    rows[1][6] = 2.0;
+    rows[1][14..].copy_from_slice(&[-6e-45, 117906460.0, -5.042e-42]);
+    rows[2][..5].copy_from_slice(&[-5.042e-42, -5.042e-42, -5.042e-42, -5.042e-42, -6.45444e-40]);
+    rows[2][5..14].copy_from_slice(&[-1.5, 0.4392358, -1.5, 0.0, 0.0, 0.0, 0.0, 0.5, 0.5]);
+    let mut region = Region::<17>::space().with_rows(rows.map(|row| Row::equal(row, -1.5)));
+    region.lower.as_mut_slice()[..7]
+        .copy_from_slice(&[-6e-45, -6e-45, 0.6745407, 0.6745407, 0.6745407, -1.5, -2.0]);
+    region.upper[1] = 1.5;
+    let mut solver = Proximal::<f32, 17, 6>::new().within(region.polyhedron());
+    solver.start(&SVector::zeros()).unwrap();
+    let first = solver.ask().unwrap();
+    assert!(first.as_slice()[2..5].iter().all(|&entry| entry >= 0.6745407), "{first:?}");
 }

@@ -62,7 +62,7 @@ pub enum Error<E = Infallible> {
     },
     /// A ball's centre or radius is not finite, or its radius is negative.
     InvalidBall,
-    /// No point satisfies all the constraints.
+    /// No point satisfies all the constraints, or none so near that its distance can be squared.
     EmptyDomain,
     /// The tolerance is negative, NaN or infinite.
     InvalidTolerance,

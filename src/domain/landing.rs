@@ -4,6 +4,7 @@ use super::{Region, RowOf, Set, balancing_scales};
 use crate::Real;
 use crate::active_set::ROUNDINGS;
 use crate::budget::{Pace, Paced, Task, Unmetered};
+use crate::linalg::first_non_finite;
 use crate::real::{Limit, least_length, power_of_two, root_epsilon, roundings};
 use crate::storage::{Size, Temp, TempOf, VectorOf};
 
@@ -160,7 +161,8 @@ impl<'a, T: Real, D: Set<Real = T>> Region<'a, D> {
         pace.pay(Task::Sweep)?;
         let mut centre = self.scratch.copy(self.centre);
         self.clip(&mut centre);
-        let is_better = self.worst_excess(point) < self.worst_excess(&centre);
+        let is_better = first_non_finite(point).is_none()
+            && self.worst_excess(point) < self.worst_excess(&centre);
         if !is_better && self.breaks_a_row(point, true, T::of(LOOSE_ROUNDINGS)) {
             point.assign(&centre);
         }

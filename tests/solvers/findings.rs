@@ -1,7 +1,7 @@
 //! Conversations that once went wrong.
 
 use nonsmooth::nalgebra::SVector;
-use nonsmooth::{Proximal, Solver, Status};
+use nonsmooth::{Error, Proximal, Solver, Status};
 
 use crate::checks::Vector;
 use crate::checks::audit::Audit;
@@ -11,6 +11,7 @@ use crate::fixtures::in_plane;
 
 test_every_method!(
     a_remote_feasibility_cut_leaves_no_point,
+    a_remote_bound_does_not_overflow_the_start,
     a_remote_start_is_projected_in_full,
     a_remote_start_finds_a_small_ball,
     a_bound_on_a_ball_allows_for_its_rounding,
@@ -31,6 +32,13 @@ fn a_remote_feasibility_cut_leaves_no_point(method: Method) {
     audit.ask().unwrap();
     audit.solver.tell_infeasible(&Row::at_most([1.0, 0.3], -1e100).constraint()).unwrap();
     assert_eq!((audit.ask(), audit.solver.report().status), (None, Status::Infeasible));
+}
+
+/// The nearest point is too far to square, and sliding along the row toward it overflows.
+fn a_remote_bound_does_not_overflow_the_start(method: Method) {
+    let region = Region::between([-1e308, 0.0], [-1e308, f64::INFINITY]);
+    let mut audit = in_plane(method, &region.with_rows([Row::at_most([-1.0, -0.25], 0.0)]));
+    assert_eq!(audit.start(&Vector::zeros(), 1.0), Err(Error::EmptyDomain));
 }
 
 fn a_remote_start_is_projected_in_full(method: Method) {

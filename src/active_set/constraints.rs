@@ -33,6 +33,14 @@ pub trait Constraints: Space {
     fn normal_entry(&self, row: RowId, variable: usize) -> Option<Self::Real> {
         self.normal(row).get(variable).copied()
     }
+    /// Whether rows have been through a metric, which can leave a normal far shorter than its terms.
+    fn has_blurred_rows(&self) -> bool {
+        false
+    }
+    /// If so, the size of those terms.
+    fn normal_terms(&self, _: RowId) -> Self::Real {
+        Real::of(0.0)
+    }
     fn slack(&self, row: RowId) -> Self::Real;
     /// The row that `step` breaks most, by over `leniency` times the size of its terms. The step
     /// counts as being of the given `length`.

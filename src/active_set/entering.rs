@@ -9,7 +9,7 @@ use super::member::{Member, Source};
 use super::pivot::{Entrant, Leaver, PaceOf, Pivoting, Problem, Shift, ShiftOf};
 use crate::budget::{Bookmark, Pace, Paced, Task};
 use crate::linalg::Split;
-use crate::real::Limit;
+use crate::real::{Limit, root_epsilon};
 use crate::{Real, usage};
 
 /// Among walls, an entrant that clears its own rounding by less than this may not clear theirs.
@@ -56,8 +56,7 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
                 Entrant::Column(source) => Some(Member { source, multiplier }),
                 Entrant::Bound(..) => None,
             };
-            let caution = if self.is_among_walls(entrant) { T::of(DOUBT) } else { T::ONE };
-            let effect = if self.set.is_independent(&split, caution * size) {
+            let effect = if self.set.is_independent(&split, self.caution(entrant) * size) {
                 Effect::Joins
             } else {
                 self.follow_null_direction(entrant, (&split, size), newcomer)
@@ -86,6 +85,28 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
             }
         }
         Ok(false)
+    }
+
+    /// By how much an entrant must clear its own rounding, to be independent beyond doubt.
+    #[inline(always)]
+    fn caution(&self, entrant: Entrant) -> T {
+        match self.is_among_walls(entrant) {
+            // A metric's condition may reach this.
+            true if self.constraints.has_blurred_rows() => T::ONE / root_epsilon(),
+            true => T::of(DOUBT),
+            false => T::ONE,
+        }
+    }
+
+    /// The `size` of a normal, or that of the terms which a metric has cancelled in it.
+    #[inline(always)]
+    fn blurred(&self, source: Source, size: T) -> T {
+        match source {
+            Source::Row(row) if self.constraints.has_blurred_rows() => {
+                size.at_least(T::of(ROUNDINGS) * self.constraints.normal_terms(row))
+            }
+            _ => size,
+        }
     }
 
     /// Whether the entrant is a wall, or a bound that meets one.
@@ -120,6 +141,7 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
         if self.is_among_walls(entrant) {
             // A wall's size has its caution in it already, so one rounding of these is enough.
             let cancelled = self.flush(&mut shift) / T::of(ROUNDINGS);
+            let size = newcomer.map_or(size, |member| self.blurred(member.source, size));
             if self.set.is_independent(split, size.at_least(cancelled)) {
                 return Effect::Joins;
             }
@@ -137,7 +159,7 @@ impl<T: Real, P: Problem<Real = T>> Pivoting<'_, P> {
     fn flush(&self, shift: &mut ShiftOf<'_, P>) -> T {
         let (mut terms, mut total) = (self.constraints.scratch().copy(&shift.columns), T::ZERO);
         for (term, member) in terms.iter_mut().zip(self.set.factor.labels()) {
-            *term = term.abs() * self.member_normal(member).1;
+            *term = term.abs() * self.blurred(member.source, self.member_normal(member).1);
             total += *term;
         }
         let flush = |entry: &mut T, term: T| {

@@ -210,6 +210,11 @@ impl Tariff {
             + if self.has_bound_rows() { 2 * columns } else { 0 }
     }
 
+    /// Those that measure the terms of such normals in a metric.
+    fn blur(&self, columns: usize) -> usize {
+        if self.is_dense { columns.min(self.rows) * (self.frame + 2) } else { 0 }
+    }
+
     /// Those that find the multipliers of fixed variables.
     fn fixing(&self, columns: usize) -> usize {
         let can_fix = self.has_bounds && !self.has_bound_rows();
@@ -252,7 +257,7 @@ impl Tariff {
                 10 + cuts + 2 * parts + bounds + rows * (8 + frame) + 3 * self.normals(columns)
             }
             Task::Enter(columns) => {
-                let among_walls = 2 + columns + self.normals(columns);
+                let among_walls = 2 + columns + self.normals(columns) + self.blur(columns + 1);
                 16 + 4 * columns
                     + 2 * self.normals(1)
                     + self.fixing(columns)

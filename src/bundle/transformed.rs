@@ -66,6 +66,18 @@ impl<T: Real, D: Set<Real = T>> Constraints for Transformed<'_, D> {
         }
     }
 
+    fn has_blurred_rows(&self) -> bool {
+        self.region.has_rows()
+    }
+
+    fn normal_terms(&self, row: RowId) -> T {
+        general(self.region, row).map_or(T::ZERO, |row| {
+            let normal = self.region.normal(row);
+            let terms = normal.iter().zip(self.forward.iter());
+            terms.fold(T::ZERO, |sum, (entry, axis)| sum + entry.abs() * axis.rough_norm())
+        })
+    }
+
     fn slack(&self, row: RowId) -> T {
         let (lower, upper) = self.region.limits(row.index as usize);
         general(self.region, row)

@@ -21,7 +21,19 @@ fn solve_checked<T: Real, const N: usize, const B: usize>(problem: &Subproblem<N
     solved
 }
 
-/// The same for the proximal form in three variables.
+/// The same, warm from a solve for an `earlier` aim.
+#[track_caller]
+fn solve_checked_after<T: Real, const N: usize, const B: usize>(
+    problem: &Subproblem<N>,
+    earlier: Aim,
+) {
+    let mut qp = problem.load::<T, B>();
+    qp.solve(&problem.centre, earlier);
+    let solved = qp.solve(&problem.centre, problem.aim);
+    assert_eq!(check::<T, N>(problem, &solved, false), Ok(()), "{problem:?}");
+}
+
+/// Solves the proximal form in three variables, cold and checked.
 fn solve<T: Real>(
     cuts: &[([f64; 3], f64)],
     step_size: f64,
@@ -281,10 +293,7 @@ fn multipliers_recover_from_an_overflow() {
         region: Region::space(),
         aim: Aim { step_size: None, decrease: Some(0.1875) },
     };
-    let mut qp = problem.load::<f32, 8>();
-    qp.solve(&problem.centre, Aim { step_size: Some(1e30), decrease: None });
-    let solved = qp.solve(&problem.centre, problem.aim);
-    assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()));
+    solve_checked_after::<f32, 3, 8>(&problem, Aim { step_size: Some(1e30), decrease: None });
 }
 
 /// The same overflow, where it makes a multiplier's target NaN.
@@ -305,10 +314,7 @@ fn a_member_whose_multiplier_overflows_leaves() {
             region: Region::space(),
             aim: level(0.1875),
         };
-        let mut qp = problem.load::<f32, 8>();
-        qp.solve(&problem.centre, level(2e3));
-        let solved = qp.solve(&problem.centre, problem.aim);
-        assert_eq!(check::<f32, 3>(&problem, &solved, false), Ok(()), "seed {seed}");
+        solve_checked_after::<f32, 3, 8>(&problem, level(2e3));
     }
 }
 
@@ -408,9 +414,7 @@ fn a_level_may_tie_with_the_minimum_in_a_ball() {
             ),
             aim: Aim { step_size: None, decrease: Some(1.5) },
         };
-        let mut qp = problem.load::<f64, 8>();
-        qp.solve(&problem.centre, Aim { step_size: Some(source.magnitude(6)), decrease: None });
-        let solved = qp.solve(&problem.centre, problem.aim);
-        assert_eq!(check::<f64, 6>(&problem, &solved, false), Ok(()), "seed {seed}");
+        let earlier = Aim { step_size: Some(source.magnitude(6)), decrease: None };
+        solve_checked_after::<f64, 6, 8>(&problem, earlier);
     }
 }

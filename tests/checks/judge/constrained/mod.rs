@@ -142,10 +142,14 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     /// up a steeper side. The report's multiplier counts, as far as the slopes here bear it out.
     fn rounding_beside_a_kink(&self) -> f64 {
         let steepness = self.case.objective.at(&self.z()).1.norm();
+        self.priced_rounding(|one| steepness / one.function.at(&self.z()).1.norm())
+    }
+
+    /// The constraints' rounding, each at its reported multiplier or at the `most` that counts for it.
+    fn priced_rounding(&self, most: impl Fn(&Requirement<N>) -> f64) -> f64 {
         let pairs = self.case.requirements.iter().zip(&self.report.constraints);
         let moves = pairs.map(|(one, found)| {
-            let most = steepness / one.function.at(&self.z()).1.norm();
-            self.natural_multiplier(one, found).min(most) * self.rounding_of(one)
+            self.natural_multiplier(one, found).min(most(one)) * self.rounding_of(one)
         });
         moves.sum()
     }
@@ -153,11 +157,8 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     /// A fuzzer makes constraints that are all but dependent, whose multipliers are larger still. Their
     /// rounding counts up to the tolerance of a function of size one, as it does for the run.
     fn rounding_of_dependent_constraints(&self) -> f64 {
-        let pairs = self.case.requirements.iter().zip(&self.report.constraints);
-        let moves =
-            pairs.map(|(one, found)| self.natural_multiplier(one, found) * self.rounding_of(one));
         let most = self.tolerance / self.case.disguise.factor;
-        if cfg!(fuzzing) { moves.sum::<f64>().min(most) } else { 0.0 }
+        if cfg!(fuzzing) { self.priced_rounding(|_| f64::INFINITY).min(most) } else { 0.0 }
     }
 
     fn allowance(&self) -> f64 {

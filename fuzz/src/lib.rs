@@ -9,13 +9,15 @@ use checks::hostile_constraints;
 use checks::judge::constrained::{programme::Kind, try_constrained};
 use checks::judge::{Ruling, try_convex, try_drifting, try_nonconvex};
 use checks::methods::Method;
-use checks::model::{check_recovery, check_updates};
+use checks::model::{check_recovery, check_updates, check_walls};
 use checks::source::Source;
 use nonsmooth::Real;
 
 const VARIABLES: usize = 3;
 /// The least that a solver takes, so that nearly every step evicts or merges.
 const CUTS: usize = 4;
+/// Enough for a proof, and little enough that six constraints fill it.
+const ROOM: usize = 2 * VARIABLES + 4;
 
 pub fn conversation(source: &mut Source) {
     let method = source.pick(Method::ALL);
@@ -25,15 +27,19 @@ pub fn conversation(source: &mut Source) {
 }
 
 pub fn model(source: &mut Source) {
-    match source.below(10) {
+    match source.below(16) {
         0..4 => check_updates::<f64, VARIABLES, CUTS>(source.pick(Method::ALL), source),
         4..8 => check_updates::<f32, VARIABLES, CUTS>(source.pick(Method::ALL), source),
         8 => check_recovery::<f64, VARIABLES, CUTS>(source),
-        _ => check_recovery::<f32, VARIABLES, CUTS>(source),
+        9 => check_recovery::<f32, VARIABLES, CUTS>(source),
+        10..12 => check_walls::<f64, VARIABLES, ROOM>(source.pick(Method::ALL), source),
+        12..14 => check_walls::<f32, VARIABLES, ROOM>(source.pick(Method::ALL), source),
+        14 => check_walls::<f64, VARIABLES, CUTS>(source.pick(Method::ALL), source),
+        _ => check_walls::<f32, VARIABLES, CUTS>(source.pick(Method::ALL), source),
     }
 }
 
-/// The judge of the statuses, with the room that a proof needs.
+/// The judge of the statuses.
 pub fn judge(source: &mut Source) {
     let method = source.pick(Method::ALL);
     let trial = source.pick(&[rulings::<f64>, rulings::<f32>]);
@@ -43,7 +49,6 @@ pub fn judge(source: &mut Source) {
 }
 
 fn rulings<T: Real>(method: Method, source: &mut Source) -> Vec<Ruling> {
-    const ROOM: usize = 2 * VARIABLES + 4;
     match source.below(4) {
         3 => {
             let ticks = try_drifting::<T, VARIABLES, ROOM>(method, source, 4);
@@ -65,8 +70,6 @@ pub fn constrained(source: &mut Source) {
 }
 
 fn under_constraints<T: Real>(source: &mut Source) {
-    /// Enough for the judge, and little enough that six constraints fill it.
-    const ROOM: usize = 10;
     let rulings = match source.below(4) {
         0 => return hostile_constraints::converse::<T, VARIABLES, ROOM>(source, 200),
         1 => try_constrained::<T, VARIABLES, ROOM>(Kind::Convex, source, 2),

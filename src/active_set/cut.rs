@@ -119,6 +119,11 @@ impl<T: Real> Solved<T> {
         self.outcome == Outcome::Optimal
     }
 
+    /// The same step, with an aggregate that certifies nothing.
+    pub fn void(self) -> Self {
+        Self { outcome: Outcome::Infeasible, aggregate_error: T::INFINITY, ..self }
+    }
+
     /// Whether the level, and not the given step size, set the step's length.
     pub fn is_level_step(&self, step_size: T) -> bool {
         is_raised(self.step_size, step_size)

@@ -150,6 +150,12 @@ impl<T: Real, L: Layout<Real = T>> Model for ConvexBundle<L> {
         self.store.insert(&NewCut::new(normal, slack, NO_PART), Priority::Essential, scratch);
     }
 
+    fn loosen_feasibility_cuts(&mut self, loosen: impl Fn(&VectorOf<L>, T) -> T) {
+        for cut in self.store.qp.cuts_mut().iter_mut().filter(|cut| cut.is_feasibility_cut()) {
+            cut.error = loosen(&cut.slope, cut.error);
+        }
+    }
+
     fn forget_feasibility_cuts(&mut self) {
         self.store.retire_feasibility_cuts(|_| {});
     }

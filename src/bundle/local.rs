@@ -370,6 +370,13 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         }
     }
 
+    fn loosen_feasibility_cuts(&mut self, loosen: impl Fn(&VectorOf<F>, T) -> T) {
+        for (cut, element) in self.all_mut().filter(|(cut, _)| cut.is_feasibility_cut()) {
+            element.error = loosen(&element.slope, element.error);
+            cut.error = element.error;
+        }
+    }
+
     fn forget_feasibility_cuts(&mut self) {
         self.store.retire_feasibility_cuts(|element| element.error = T::INFINITY);
     }
@@ -388,6 +395,7 @@ impl<T: Real, F: Frame<Real = T>> Model for LocalBundle<F> {
         for (cut, element) in self.all_mut() {
             element.error -= element.slope.dot(step);
             if cut.is_feasibility_cut() {
+                element.error += rounding(T::ZERO, element.slope.rough_norm(), length);
                 cut.error = element.error;
             } else {
                 // A penalty's cuts follow their own functions, in `raise_penalty_cuts`.

@@ -8,7 +8,7 @@ use crate::Real;
 use crate::active_set::Constraints;
 use crate::layout::Layout;
 use crate::linalg::{mean_square, transposed_times};
-use crate::real::Limit;
+use crate::real::{Limit, root_epsilon};
 use crate::storage::{ScratchOf, TempOf, VectorOf};
 
 /// J is brought back to unit size once its size has drifted by this factor, squared. The step size
@@ -122,6 +122,14 @@ impl<T: Real, L: Layout<Real = T>> LocalBundle<Metric<L>> {
         if !self.is_dense() && region.has_limits() {
             self.apply_fixed_variables(region, step, aggregate);
         }
+    }
+
+    /// Whether the last solution holds feasibility cuts that only the updates' rounding has made
+    /// independent. They then cancel each other, with weights so large that they hide any slope.
+    pub fn has_cancelling_walls(&self) -> bool {
+        let walls = self.all().filter(|(cut, _)| cut.active && cut.is_feasibility_cut());
+        let push = walls.map(|(cut, element)| cut.weight * element.slope.rough_norm());
+        root_epsilon::<T>() * push.fold(T::ZERO, T::add) > self.active_steepness()
     }
 
     pub fn is_dense(&self) -> bool {

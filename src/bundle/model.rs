@@ -189,6 +189,12 @@ pub trait Model: Space + Blank {
         scratch: &ScratchOf<Self>,
     );
 
+    /// Gives each feasibility cut the slack that `loosen` makes of its normal and its old slack.
+    fn loosen_feasibility_cuts(
+        &mut self,
+        loosen: impl Fn(&VectorOf<Self>, Self::Real) -> Self::Real,
+    );
+
     fn forget_feasibility_cuts(&mut self);
 
     /// Moves the centre by `step`, to where the parts have the given values. A part that is left

@@ -8,7 +8,7 @@ use crate::budget::{Pace, Paced, Task, bookmarks, once};
 use crate::bundle::{Model, PaceOf};
 use crate::domain::{LOOSE_ROUNDINGS, Set, balancing_scales};
 use crate::linalg::Rescaling;
-use crate::real::roundings;
+use crate::real::{float, roundings};
 use crate::storage::{Blank, ScratchOf, VectorOf};
 use crate::{Real, Status};
 
@@ -17,6 +17,9 @@ const MOST_PROJECTIONS: usize = 12;
 
 /// An entry that a projection has shrunk to this many of its roundings has no digits left.
 const RESIDUE: f64 = 16.0;
+
+/// In so many rounds, walls that leave no point give way, each time twice as far.
+const LOOSENING_ROUNDS: usize = 6;
 
 bookmarks! {
     /// Where the way into the domain has paused.
@@ -40,7 +43,8 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
         self.entry = Entry::BLANK;
         self.run.phase = Phase::Ready;
         if !has_entered {
-            self.run.finish(Status::Infeasible);
+            let is_thin = self.is_out_of_loosenings();
+            self.run.finish(if is_thin { Status::Stalled } else { Status::Infeasible });
         }
         Ok(has_entered)
     }
@@ -94,6 +98,9 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             (entry.aim, entry.is_projected, entry.has_landed) =
                 (Blank::BLANK, Blank::BLANK, Blank::BLANK);
             if !has_entered {
+                if round < LOOSENING_ROUNDS && self.loosen_walls(float(2 << round), scratch) {
+                    continue;
+                }
                 break;
             }
             let has_flushed = round + 1 < MOST_PROJECTIONS && self.flush_residues(scratch);

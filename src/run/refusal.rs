@@ -48,6 +48,10 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             run.has_tightened_cuts = true;
         }
         run.scaling.apply(&mut wall.normal);
+        // After a projection no cut of the function is active, and walls could evict them all.
+        if run.has_value() {
+            self.bundle.store_mut().choose_bases();
+        }
         if self.pace.is_limited() {
             self.bundle.store_mut().postpone_merge();
         }
@@ -71,6 +75,25 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             drop(wall);
             self.shorten(step, scratch);
         }
+    }
+
+    /// Moves each wall out by so many roundings of its terms at the centre. The two sides of an equality
+    /// can overlap by those. Returns whether there are walls, and the oracle has not refused too many such starts.
+    pub(super) fn loosen_walls(&mut self, count: T, scratch: &ScratchOf<M>) -> bool {
+        if !self.run.has_feasibility_cuts() || self.is_out_of_loosenings() {
+            return false;
+        }
+        self.run.retreats += 1;
+        let centre = scratch.quotient(&self.run.centre, self.run.scales());
+        self.bundle.loosen_feasibility_cuts(|normal, slack| {
+            let terms = normal.iter().zip(centre.iter()).map(|(&rate, &x)| (rate * x).abs());
+            slack + count * T::EPSILON * terms.fold(slack.abs(), T::add)
+        });
+        true
+    }
+
+    pub(super) fn is_out_of_loosenings(&self) -> bool {
+        self.run.has_feasibility_cuts() && self.run.retreats == u8::MAX
     }
 
     /// Once the start has been accepted, forgets the feasibility cuts if any were tightened to find it.

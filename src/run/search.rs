@@ -170,6 +170,10 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             run.move_centre(&reply.step, reply.value, &reply.slope, scratch);
             let values = parts.iter().map(|part| run.sign() * part.value + run.correction());
             bundle.recentre(&reply.step, coordinates, values, scratch);
+            // The oracle has accepted the centre, so a wall that excludes it does so by rounding.
+            if run.has_feasibility_cuts() {
+                bundle.loosen_feasibility_cuts(|_, slack| slack.at_least(T::ZERO));
+            }
         }
         let mut slope = scratch.any_like(&reply.slope);
         for (index, part) in parts.iter().enumerate() {

@@ -64,7 +64,7 @@ pub struct Run<T: Real, N: Size> {
     pub(super) predicted: T,
     /// The share of the proposed step that reaches the trial point.
     pub(super) fraction: T,
-    /// How often that step has been shortened for want of an answer.
+    /// How often that step has been shortened for want of an answer, or the walls loosened for a start.
     pub(super) retreats: u8,
     /// An error that the oracle has been invited to make.
     pub invited_error: T,
@@ -168,7 +168,7 @@ impl<T: Real, N: Size> Run<T, N> {
     }
 
     #[inline(always)]
-    pub(super) fn has_feasibility_cuts(&self) -> bool {
+    pub fn has_feasibility_cuts(&self) -> bool {
         usage::INFEASIBLE_ANSWERS.is_possible() && self.has_feasibility_cuts
     }
 

@@ -4,7 +4,7 @@
 //! Only cuts within twice that step's length count. While the function truly falls at some rate,
 //! the steps stay short, and so no distant cut is admitted to hide that.
 
-use super::{Flow, Outcome, Search, Solved};
+use super::{Flow, Search, Solved};
 use crate::Real;
 use crate::budget::Task;
 use crate::bundle::{Frame, LocalBundle, Model};
@@ -85,10 +85,6 @@ impl<T: Real, F: Frame<Real = T>> Search<LocalBundle<F>> {
             verification.horizon = nearby.horizon;
         }
         // Without a finite cut the empty sum would pass for a certificate.
-        if self.bundle.active().next().is_none() {
-            let outcome = Outcome::Infeasible;
-            return Flow::Continue(Solved { outcome, aggregate_error: T::INFINITY, ..solved });
-        }
-        Flow::Continue(solved)
+        Flow::Continue(if self.bundle.active().next().is_none() { solved.void() } else { solved })
     }
 }

@@ -4,14 +4,14 @@
 //! changes the metric in the methods that do so. A slip in any of these shows as a certificate, a
 //! bound or a recovered payload that the function contradicts.
 
-use nonsmooth::{DoublyStabilized, Real, Report, Solver};
+use nonsmooth::{DoublyStabilized, Real, Report, Solver, Status};
 
 use super::audit::{Answer, Audit, Call};
 use super::methods::Method;
-use super::optimality::{Verdict, at_most};
+use super::optimality::{Verdict, at_most, require};
 use super::region::{Region, Shape};
 use super::source::Source;
-use super::{Vector, epsilon, narrow, widen};
+use super::{Vector, axis, epsilon, narrow, widen};
 
 /// A maximum of quadratics whose least value, `optimum`, is at `minimizer`.
 #[derive(Debug)]
@@ -51,8 +51,14 @@ impl<const N: usize> Bowl<N> {
         answers.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are pieces")
     }
 
-    fn lowest(&self) -> Call<N> {
-        Call { x: self.minimizer, value: self.optimum, slope: Vector::zeros() }
+    /// Holds a report against the minimum of a convex bowl, whose `steepest` answer so far is given.
+    fn judge<T: Real>(&self, report: &Report<T, N>, steepest: f64) -> Verdict {
+        let lowest = Call { x: self.minimizer, value: self.optimum, slope: axis(0, steepest) };
+        let x = widen(&report.x);
+        let size = size_at(&lowest, &x) + steepest * x.norm() + report.value.as_f64().abs();
+        // A fuzzer reaches subnormal values, whose rounding no longer shrinks with them.
+        let size = if cfg!(fuzzing) { size.max(T::MIN_POSITIVE.as_f64()) } else { size };
+        check_claims(report, &lowest, 64.0 * epsilon::<T>() * size)
     }
 }
 
@@ -97,12 +103,7 @@ pub fn check_updates<T: Real, const N: usize, const B: usize>(method: Method, so
         let asked = audit.ask();
         let report = audit.report();
         if is_convex {
-            let lowest = Call { slope: super::axis(0, steepest), ..bowl.lowest() };
-            let x = widen(&report.x);
-            let size = size_at(&lowest, &x) + steepest * x.norm() + report.value.as_f64().abs();
-            // A fuzzer reaches subnormal values, whose rounding no longer shrinks with them.
-            let size = if cfg!(fuzzing) { size.max(T::MIN_POSITIVE.as_f64()) } else { size };
-            if let Err(fault) = check_claims(&report, &lowest, 64.0 * epsilon::<T>() * size) {
+            if let Err(fault) = bowl.judge(&report, steepest) {
                 panic!("{fault}\n{method:?} from {start:?} on {bowl:?} in {region:?}\n{report:?}");
             }
         }
@@ -125,6 +126,45 @@ pub fn check_updates<T: Real, const N: usize, const B: usize>(method: Method, so
                 steepest = steepest.max(answer.1.norm());
                 assert_eq!(audit.tell(&x, answer), Ok(()));
             }
+        }
+    }
+}
+
+/// Minimises a convex bowl within rows that only the oracle knows, which may leave no interior. A short
+/// first step makes a metric stretch along them.
+pub fn check_walls<T: Real, const N: usize, const B: usize>(method: Method, source: &mut Source) {
+    let bowl = Bowl::<N>::draw(true, source);
+    let region = Region::around(&bowl.minimizer, source.pick(&Shape::ALL), source);
+    let walls = Region::around(&bowl.minimizer, Shape::Polyhedron, source).linear_constraints();
+    let mut audit = Audit::new(method.on::<T, N, B>(&region), &region);
+    if source.one_in(2) {
+        let length = epsilon::<T>().powf(source.pick(&[0.25, 0.5, 0.75]));
+        audit = audit.with(|options| options.first_step(T::of(length)));
+    }
+    let start = source.vector::<N>(Source::fine) * source.magnitude(6);
+    let tolerance = source.pick(&[256.0, 4096.0]) * epsilon::<T>() * (4.0 + start.norm());
+    audit.start(&start, 1.0).expect("the start is valid");
+
+    let mut steepest = 0.0_f64;
+    for _ in 0..80 {
+        let asked = audit.ask();
+        let report = audit.report();
+        let verdict = require("the minimiser is feasible", report.status != Status::Infeasible);
+        if let Err(fault) = verdict.and(bowl.judge(&report, steepest)) {
+            panic!(
+                "{fault}\n{method:?} from {start:?} on {bowl:?} in {region:?}, {walls:?}\n{report:?}"
+            );
+        }
+        let Some(x) = asked else { return };
+        if let Some(wall) =
+            walls.iter().find(|wall| wall.excess(&x) > tolerance * wall.normal.norm())
+        {
+            audit.note_refusal(&x);
+            assert_eq!(audit.solver.tell_infeasible(&wall.constraint()), Ok(()));
+        } else {
+            let answer = bowl.answer(&x);
+            steepest = steepest.max(answer.1.norm());
+            assert_eq!(audit.tell(&x, answer), Ok(()));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::checks::hostile::converse;
 use crate::checks::methods::Method;
-use crate::checks::model::{check_recovery, check_updates};
+use crate::checks::model::{check_recovery, check_updates, check_walls};
 use crate::checks::source::Source;
 use crate::fixtures::{WEDGE_START, plane, wedge};
 use nonsmooth::Status;
@@ -10,6 +10,7 @@ use nonsmooth::Status;
 test_every_method!(
     stays_truthful_among_lies,
     model_stays_valid,
+    claims_hold_between_walls,
     ends_unconverged_on_a_reversed_subgradient,
 );
 
@@ -29,6 +30,11 @@ fn stays_truthful_among_lies(method: Method) {
 fn model_stays_valid(method: Method) {
     for_seeds(300, |source| check_updates::<f64, 2, 12>(method, source));
     for_seeds(300, |source| check_updates::<f32, 5, 14>(method, source));
+}
+
+fn claims_hold_between_walls(method: Method) {
+    for_seeds(1000, |source| check_walls::<f64, 2, 12>(method, source));
+    for_seeds(1000, |source| check_walls::<f32, 5, 14>(method, source));
 }
 
 /// About one conversation in two thousand makes the metric so ill-conditioned that its steps miss.

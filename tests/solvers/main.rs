@@ -32,6 +32,7 @@ mod certificate;
 mod differences;
 mod findings;
 mod fixtures;
+mod flat;
 mod handicaps;
 mod hostile;
 mod interface;

@@ -283,11 +283,14 @@ impl<T: Real, L: Layout<Real = T>> VariableMetricMethod<L> {
     pub fn propose(
         &mut self,
         search: &mut Search<Bundle<L>>,
-        solved: Solved<T>,
+        mut solved: Solved<T>,
         locality: T,
         scratch: &ScratchOf<L>,
     ) -> Next {
         search.pay_for_proposal()?;
+        if search.run.has_feasibility_cuts() && search.bundle.has_cancelling_walls() {
+            solved = solved.void();
+        }
         let (mut step, mut slope) = (scratch.zeros(), scratch.zeros());
         search.bundle.leave_metric(&search.region(scratch), &mut step, &mut slope);
 

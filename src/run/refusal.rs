@@ -9,7 +9,7 @@ use super::backlog::Chore;
 use super::state::Phase;
 use crate::budget::{Pace, Paced};
 use crate::bundle::{Model, PaceOf};
-use crate::domain::HalfSpace;
+use crate::domain::{HalfSpace, Set};
 use crate::real::{Limit, root_epsilon, roundings};
 use crate::storage::{ScratchOf, TempOf, VectorOf};
 use crate::{Real, Status, usage};
@@ -84,9 +84,12 @@ impl<T: Real, M: Model<Real = T>> Search<M> {
             return false;
         }
         self.run.retreats += 1;
-        let centre = scratch.quotient(&self.run.centre, self.run.scales());
+        // A wall that touches a ball misses it by the ball's rounding.
+        let radius = self.domain.sphere().map_or(T::ZERO, |(_, radius)| radius);
+        let mut sizes = scratch.map(&self.run.centre, |x| x.abs() + radius);
+        sizes.divide(self.run.scales());
         self.bundle.loosen_feasibility_cuts(|normal, slack| {
-            let terms = normal.iter().zip(centre.iter()).map(|(&rate, &x)| (rate * x).abs());
+            let terms = normal.iter().zip(sizes.iter()).map(|(rate, &size)| rate.abs() * size);
             slack + count * T::EPSILON * terms.fold(slack.abs(), T::add)
         });
         true

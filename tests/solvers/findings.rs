@@ -6,7 +6,7 @@ use nonsmooth::{Error, Proximal, Solver, Status};
 use crate::checks::Vector;
 use crate::checks::audit::Audit;
 use crate::checks::methods::Method;
-use crate::checks::region::{Region, Row};
+use crate::checks::region::{ROWS, Region, Row};
 use crate::fixtures::in_plane;
 
 test_every_method!(
@@ -34,10 +34,11 @@ fn a_remote_feasibility_cut_leaves_no_point(method: Method) {
     assert_eq!((audit.ask(), audit.solver.report().status), (None, Status::Infeasible));
 }
 
-/// The nearest point is too far to square, and sliding along the row toward it overflows.
+/// The domain begins beyond the float type's range, so sliding toward it overflows.
 fn a_remote_bound_does_not_overflow_the_start(method: Method) {
-    let region = Region::between([-1e308, 0.0], [-1e308, f64::INFINITY]);
-    let mut audit = in_plane(method, &region.with_rows([Row::at_most([-1.0, -0.25], 0.0)]));
+    let region = Region::between([-1e308, 1.0], [-1e308, f64::INFINITY]);
+    // A padding row of zeros would turn the infinity into a NaN.
+    let mut audit = in_plane(method, &region.with_rows([Row::at_most([-1.0, -0.25], 0.0); ROWS]));
     assert_eq!(audit.start(&Vector::zeros(), 1.0), Err(Error::EmptyDomain));
 }
 

@@ -2,7 +2,8 @@
 
 use nonsmooth::{Solver, Status, VariableMetric, Vu};
 
-use crate::checks::audit::Answer;
+use crate::checks::audit::{Answer, Audit};
+use crate::checks::methods::Method;
 use crate::checks::region::{Region, Row};
 use crate::checks::source::Source;
 use crate::checks::{Vector, axis};
@@ -100,4 +101,21 @@ fn a_strict_oracle_gets_no_false_claim() {
         converged += u64::from(case.is_solved_by(&mut Vu::<f64, 3, 8>::new(), 1e-13));
     }
     assert!(converged >= 2 * RUNS * 9 / 10, "only {converged} converge");
+}
+
+/// The ball holds the origin by less than its own rounding, and the wall leaves nothing else of it.
+#[test]
+fn a_wall_that_touches_a_ball_leaves_a_point() {
+    let region = Region::ball([0.5, 0.5, 0.5, 0.0, 0.0].into(), 0.866_025_45_f32.into());
+    let walls = [[1.0, 1.0, 1.0, 0.0, 0.0], [1.5, 1.5, -2.0, 0.0, 0.0]].map(|a| Row::equal(a, 0.0));
+    for start in (1..200).map(|step| axis(0, -1e-4 * f64::from(step))) {
+        let mut audit = Audit::new(Method::Level.on::<f32, 5, 14>(&region), &region);
+        audit.start(&start, 1.0).unwrap();
+        while let Some(wall) =
+            audit.ask().and_then(|x| walls.iter().find(|wall| wall.excess(&x) > 1e-4))
+        {
+            audit.solver.tell_infeasible(&wall.constraint()).unwrap();
+        }
+        assert_eq!(audit.solver.report().status, Status::Running);
+    }
 }

@@ -7,7 +7,7 @@
 use crate::Real;
 use crate::domain::{Set, balancing_scales};
 use crate::linalg::{Rescaling, are_ones};
-use crate::real::{Limit, exponent, power_of_two};
+use crate::real::{Limit, exponent, least_length, power_of_two};
 use crate::storage::{Blank, Scratch, Size, Supply, Temp, Vector};
 
 /// Slopes within this many powers of two of their geometric mean count as alike, and are left
@@ -239,7 +239,8 @@ impl<T: Real, N: Size> Scaling<T, N> {
         }
         let are_alike = self.is_plain() && steepest <= flattest * power_of_two(band);
         let leader = leader.unwrap_or((steepest, T::ONE));
-        let change = if are_alike { None } else { self.change(leader, band, occasion, scratch) };
+        let change =
+            if are_alike { None } else { self.change(leader, steepest, band, occasion, scratch) };
         // The next answer is held to a narrower band than the first.
         self.is_settled = change.is_none() && occasion != Occasion::FirstAnswer;
         self.was_wary = occasion == Occasion::HiddenSlope;
@@ -248,10 +249,11 @@ impl<T: Real, N: Size> Scaling<T, N> {
 
     /// Aims to bring every slope to the geometric mean, unless all are within 2^`band` of it. The
     /// `leader`, a slope and its scale, goes all the way, and the others are limited against it.
-    #[inline(never)]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
     fn change<'a>(
         &self,
         leader: (T, T),
+        steepest: T,
         band: i32,
         occasion: Occasion,
         scratch: &'a Scratch<T, N>,
@@ -259,27 +261,31 @@ impl<T: Real, N: Size> Scaling<T, N> {
         let known = self.slopes.iter().filter(|&&slope| slope > T::ZERO);
         let (total, count) =
             known.fold((0, 0), |(total, count), &slope| (total + exponent(slope), count + 1));
+        // Scales stay where they can be squared, and slopes that have all but underflowed must not
+        // shrink the others' so far that their variables cannot.
+        let reach = 1 - exponent(least_length::<T>());
         let mean = i32::checked_div_euclid(total + count / 2, count)?;
+        let mean = mean.max(exponent(steepest) - reach / 2);
         let aim = |slope: T| if slope > T::ZERO { mean - exponent(slope) } else { 0 };
         let are_alike = self.slopes.iter().all(|&slope| aim(slope).abs() <= band);
         let way =
             |(slope, factor): (T, T)| if are_alike { 0 } else { aim(slope) } - exponent(factor);
-        let ways =
-            || self.slopes.iter().zip(self.factors()).map(|(&slope, &factor)| way((slope, factor)));
+        let pairs = || self.slopes.iter().copied().zip(self.factors().iter().copied());
         // After a dead end the step size is only known to be safe for the variable that drowned.
         let is_dead_end = occasion == Occasion::DeadEnd;
-        let lead = if is_dead_end { ways().max()? } else { way(leader) };
+        let lead = if is_dead_end { pairs().map(way).max()? } else { way(leader) };
 
         let (mut ratios, mut matters) = (scratch.unwritten::<N>(self.factors.len()), false);
-        for (ratio, way) in ratios.iter_mut().zip(ways()) {
-            let change = match (occasion, way - lead) {
+        for (ratio, (slope, factor)) in ratios.iter_mut().zip(pairs()) {
+            let change = match (occasion, way((slope, factor)) - lead) {
                 (_, change) if change.abs() <= NEGLIGIBLE && !is_dead_end && !are_alike => 0,
                 (Occasion::FirstAnswer, change) => change / 2,
                 (Occasion::LaterAnswer | Occasion::HiddenSlope, change) => change.min(MOST_GROWTH),
                 (_, change) => change,
             };
             matters |= change != 0;
-            *ratio = power_of_two(change + lead);
+            let now = exponent(factor);
+            *ratio = power_of_two((now + change + lead).max(-reach).min(reach - 1) - now);
         }
         matters.then_some(Rescaling { ratios, stretch: power_of_two(lead) })
     }

@@ -3,10 +3,10 @@
 use nonsmooth::nalgebra::SVector;
 use nonsmooth::{Error, Proximal, Solver, Status};
 
-use crate::checks::Vector;
 use crate::checks::audit::Audit;
 use crate::checks::methods::Method;
 use crate::checks::region::{ROWS, Region, Row};
+use crate::checks::{Vector, narrow, widen};
 use crate::fixtures::in_plane;
 
 test_every_method!(
@@ -17,6 +17,7 @@ test_every_method!(
     a_bound_on_a_ball_allows_for_its_rounding,
     a_certificate_on_a_ball_allows_for_its_rounding,
     a_subnormal_start_finds_the_domain,
+    vanishing_slopes_do_not_spoil_the_scales,
     a_projection_on_the_origin_ends_there,
     residues_do_not_pass_from_one_variable_to_another,
     a_long_step_in_small_units_does_not_excuse_a_row
@@ -56,6 +57,24 @@ fn a_subnormal_start_finds_the_domain(method: Method) {
     let mut audit = in_plane(method, &Region::space().with_rows(rows));
     audit.start(&[-1e-314, -3.4e-313].into(), 1.0).unwrap();
     assert!(audit.ask().unwrap().amax() < 1e-300);
+}
+
+/// Their geometric mean once made the steep variable's scale underflow.
+fn vanishing_slopes_do_not_spoil_the_scales(method: Method) {
+    for (steep, flat) in [(1.0, 1e-25), (1.0, 1e-44), (1e15, 1e-44)] {
+        let slope = Vector::from([flat, flat, steep, flat, flat]);
+        let mut solver = method.free::<f32, 5, 14>();
+        solver.start(&[1.0, 2.0, 3.0, 4.0, 5.0].into()).unwrap();
+        for _ in 0..2 {
+            while let Some(x) = solver.ask() {
+                let way = widen(&x).add_scalar(-0.5);
+                let subgradient = slope.component_mul(&way.map(f64::signum));
+                solver.tell(slope.dot(&way.abs()) as f32, &narrow(&subgradient)).unwrap();
+            }
+            assert!(f64::from(solver.report().value) < 1e-3 * steep, "{}", solver.report());
+            solver.warm_start().unwrap();
+        }
+    }
 }
 
 fn a_remote_start_finds_a_small_ball(method: Method) {

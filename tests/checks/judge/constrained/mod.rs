@@ -242,18 +242,23 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
     fn is_below_the_planted_minimum(&self) -> Verdict {
         let (z, objective) = (self.z(), &self.case.objective);
         // A fuzzer finds a tilt of few roundings, beside a steep piece that is not the highest.
-        let rounding = if cfg!(fuzzing) {
-            let terms = |function: &Function<N>| function.at(&z).1.abs().dot(&z.abs());
+        let rounding = |z: &Vector<N>| {
+            let terms = |function: &Function<N>| function.at(z).1.abs().dot(&z.abs());
             let held = self.multipliers().map(|(weight, one)| weight * terms(&one.function));
-            self.rounding().min(epsilon::<T>() * (terms(objective) + held.sum::<f64>()))
-        } else {
-            10.0 * self.rounding()
+            let own = epsilon::<T>() * (terms(objective) + held.sum::<f64>());
+            if cfg!(fuzzing) { self.rounding().min(own) } else { 10.0 * self.rounding() }
         };
-        // It also stops a run beside the ray, higher by less than the tolerance.
-        let is_ray_below =
-            cfg!(fuzzing) && self.on_ray().is_some_and(|z| objective.at(&z).0 < -rounding);
-        let is_below =
-            self.case.kind == Kind::Convex && (objective.at(&z).0 < -rounding || is_ray_below);
+        let falls = |z: &Vector<N>, rounding: f64| objective.at(z).0 < -rounding;
+        // It also stops a run beside the ray, higher by less than the tolerance, or on a steep piece's edge.
+        let is_below_nearby = cfg!(fuzzing)
+            && (self.on_ray().is_some_and(|near| falls(&near, rounding(&z)))
+                || self.off_the_edge().is_some_and(|near| falls(&near, rounding(&near))));
+        // Summed before they meet the far point, the slopes show a tilt that its values' rounding hides.
+        let held = self.multipliers().map(|(weight, one)| one.function.at(&z).1 * weight);
+        let tilt = held.fold(objective.at(&z).1, |sum, slope| sum + slope).dot(&z);
+        let is_tilted = cfg!(fuzzing) && tilt < 0.0 && falls(&z, 0.0);
+        let is_below = self.case.kind == Kind::Convex
+            && (falls(&z, rounding(&z)) || is_below_nearby || is_tilted);
         require("an unbounded run has fallen below the planted minimum", is_below)
     }
 
@@ -264,7 +269,18 @@ impl<T: Real, const N: usize> Hearing<'_, T, N> {
         let binding = held.flat_map(|one| &one.function.0).filter(|piece| piece.height == 0.0);
         let normals = binding.filter_map(|piece| piece.slope.try_normalize(0.0));
         let z = normals.cycle().take(64).fold(self.z(), |z, normal| z - normal * normal.dot(&z));
-        requirements.iter().all(|one| one.excess(&z).0 <= self.rounding_of(one)).then_some(z)
+        self.if_feasible(z)
+    }
+
+    /// The reported point with each entry moved downhill by √ε of its size, if that is feasible.
+    fn off_the_edge(&self) -> Option<Vector<N>> {
+        let downhill = -self.case.objective.at(&self.z()).1.map(f64::signum);
+        self.if_feasible(self.z() + downhill.component_mul(&self.z().abs()) * epsilon::<T>().sqrt())
+    }
+
+    fn if_feasible(&self, z: Vector<N>) -> Option<Vector<N>> {
+        let is_met = |one: &Requirement<N>| one.excess(&z).0 <= self.rounding_of(one);
+        self.case.requirements.iter().all(is_met).then_some(z)
     }
 
     fn is_least_infeasible(&self) -> Verdict {

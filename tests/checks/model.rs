@@ -102,10 +102,8 @@ pub fn check_updates<T: Real, const N: usize, const B: usize>(method: Method, so
     for _ in 0..80 {
         let asked = audit.ask();
         let report = audit.report();
-        if is_convex {
-            if let Err(fault) = bowl.judge(&report, steepest) {
-                panic!("{fault}\n{method:?} from {start:?} on {bowl:?} in {region:?}\n{report:?}");
-            }
+        if is_convex && let Err(fault) = bowl.judge(&report, steepest) {
+            panic!("{fault}\n{method:?} from {start:?} on {bowl:?} in {region:?}\n{report:?}");
         }
         let Some(x) = asked else { return };
         match source.below(16) {

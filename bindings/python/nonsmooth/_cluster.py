@@ -23,6 +23,8 @@ from ._workers import in_turn
 _SECONDS, _SECONDS_TO_JOIN = 0.5, 5.0
 #: A part that kills its worker would take down one after another.
 _MOST_LOSSES = 3
+#: Dask does not always replace a worker that dies, above all one that dies as it starts.
+_SECONDS_TO_RETURN = 600.0
 
 
 class _Parcel:
@@ -85,10 +87,18 @@ class Cluster:
     def _has_lost_a_home(self) -> bool:
         return not self._shared.keys() <= {None, *self._client.nthreads()}
 
+    def _await_workers(self) -> dict[str, int]:
+        """The first ones may stand in a queue, for as long as it takes."""
+        deadline = time.monotonic() + (_SECONDS_TO_RETURN if self._threads else math.inf)
+        while not (threads := self._client.nthreads()):
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"the workers have died, and none has joined in {_SECONDS_TO_RETURN:g} seconds")
+            time.sleep(_SECONDS)
+        return dict(threads)
+
     def _settle(self) -> None:
         """Shares the parts out by the workers' threads. It moves only those whose home is gone or crowded."""
-        while not (threads := self._client.nthreads()):
-            time.sleep(_SECONDS)
+        threads = self._await_workers()
         self._threads, self._last_look, loads = threads, time.monotonic(), Counter[str]()
         each = math.ceil(len(self._own) / sum(threads.values()))
         homeless = []

@@ -138,7 +138,22 @@ def test_workers_may_die_between_calls_and_in_one(tmp_path):
         assert not (tmp_path / "die").exists()
 
 
-def test_a_part_that_kills_every_worker_ends_the_run():
+def test_a_cluster_that_stays_empty_ends_the_run(monkeypatch):
+    monkeypatch.setattr("nonsmooth._cluster._SECONDS_TO_RETURN", 1.0)
+    with cluster() as client:
+
+        def dismiss(iteration):
+            if iteration == 3:
+                for nanny in list(client.cluster.workers.values()):
+                    client.sync(nanny.close)
+
+        with pytest.raises(RuntimeError, match="none has joined"):
+            trace(client, also=dismiss)
+
+
+def test_a_part_that_kills_every_worker_ends_the_run(monkeypatch):
+    # On a busy machine Dask may give up on a worker that is killed as it starts.
+    monkeypatch.setattr("nonsmooth._cluster._SECONDS_TO_RETURN", 30.0)
     with cluster() as client, pytest.raises(RuntimeError, match="workers have died"):
         trace(client, lambda x, town: os._exit(1))
 
